@@ -1,0 +1,27 @@
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALL := $(BIN)/python -m pip install --quiet -c constraints-dev.txt
+
+.PHONY: demo test lint
+
+demo: .venv/product
+	$(BIN)/ca-host demo
+
+test: .venv/development
+	$(BIN)/python -m pytest -n 2
+
+lint: .venv/development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+.venv/pyvenv.cfg:
+	$(PYTHON) -m venv .venv
+
+.venv/product: pyproject.toml constraints-dev.txt | .venv/pyvenv.cfg
+	$(INSTALL) -e .
+	touch $@
+
+.venv/development: pyproject.toml constraints-dev.txt | .venv/pyvenv.cfg
+	$(INSTALL) -e '.[dev]'
+	touch $@ .venv/product

@@ -1,0 +1,49 @@
+"""The public interface for models: scores on the grid, prompts, tokens and the grammar."""
+
+from ca_host.grid import LONGEST, ONSETS, QUARTER
+from ca_host.prompts.grammar import (
+    CELL_TOKENS,
+    END,
+    LENGTH,
+    NOTE,
+    WAIT,
+    CellNote,
+    Figure,
+    Grammar,
+    Rules,
+    State,
+    cell_tokens,
+)
+from ca_host.prompts.prompt import Answer, Infiller, Mask, Prompt, Sampling, figure_of
+from ca_host.prompts.score import BAR, DURATION, ONSET, PITCH, TRACK, VELOCITY, Score, sorted_notes
+
+__all__ = [
+    "BAR",
+    "CELL_TOKENS",
+    "DURATION",
+    "END",
+    "LENGTH",
+    "LONGEST",
+    "NOTE",
+    "ONSET",
+    "ONSETS",
+    "PITCH",
+    "QUARTER",
+    "TRACK",
+    "VELOCITY",
+    "WAIT",
+    "Answer",
+    "CellNote",
+    "Figure",
+    "Grammar",
+    "Infiller",
+    "Mask",
+    "Prompt",
+    "Rules",
+    "Sampling",
+    "Score",
+    "State",
+    "cell_tokens",
+    "figure_of",
+    "sorted_notes",
+]
