@@ -1,8 +1,13 @@
 """A composer's assistant that writes the missing bars of a multi-track MIDI piece."""
 
+from ca_host.chords import chord_guide
+from ca_host.continuation import continuation
 from ca_host.directions import Directions
 from ca_host.errors import HostError
+from ca_host.files import data_folder, read_text, save_files, take_paths
+from ca_host.general_midi import instrument_name
 from ca_host.hookspecs import hookimpl
+from ca_host.host import Host
 from ca_host.project import DRUMS, Bar, Fill, Instrument, Note, Project, Track
 from ca_host.request import Request, Result, Take
 
@@ -11,6 +16,7 @@ __all__ = [
     "Bar",
     "Directions",
     "Fill",
+    "Host",
     "HostError",
     "Instrument",
     "Note",
@@ -19,5 +25,12 @@ __all__ = [
     "Result",
     "Take",
     "Track",
+    "chord_guide",
+    "continuation",
+    "data_folder",
     "hookimpl",
+    "instrument_name",
+    "read_text",
+    "save_files",
+    "take_paths",
 ]

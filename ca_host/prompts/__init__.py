@@ -1,6 +1,7 @@
 """The public interface for models: scores on the grid, prompts, tokens and the grammar."""
 
 from ca_host.grid import LONGEST, ONSETS, QUARTER
+from ca_host.prompts.drums import map_drums
 from ca_host.prompts.grammar import (
     CELL_TOKENS,
     END,
@@ -14,8 +15,10 @@ from ca_host.prompts.grammar import (
     State,
     cell_tokens,
 )
+from ca_host.prompts.levels import loudness_levels, tempo_level
 from ca_host.prompts.prompt import Answer, Infiller, Mask, Prompt, Sampling, figure_of
 from ca_host.prompts.score import BAR, DURATION, ONSET, PITCH, TRACK, VELOCITY, Score, sorted_notes
+from ca_host.prompts.tokens import TOKEN_IDS, TOKENS, as_text, encode, encode_target
 
 __all__ = [
     "BAR",
@@ -29,6 +32,8 @@ __all__ = [
     "ONSETS",
     "PITCH",
     "QUARTER",
+    "TOKENS",
+    "TOKEN_IDS",
     "TRACK",
     "VELOCITY",
     "WAIT",
@@ -43,7 +48,13 @@ __all__ = [
     "Sampling",
     "Score",
     "State",
+    "as_text",
     "cell_tokens",
+    "encode",
+    "encode_target",
     "figure_of",
+    "loudness_levels",
+    "map_drums",
     "sorted_notes",
+    "tempo_level",
 ]

@@ -35,6 +35,13 @@ class Score:
             tempos=self.tempos[first:stop],
         )
 
+    def cells(self) -> dict[tuple[int, int], list[tuple[int, int, int]]]:
+        """The onset, pitch and duration of each note, by (bar, track). Silent cells are absent."""
+        cells: dict[tuple[int, int], list[tuple[int, int, int]]] = {}
+        for bar, track, onset, pitch, duration, _ in self.notes.tolist():
+            cells.setdefault((bar, track), []).append((onset, pitch, duration))
+        return cells
+
 
 def sorted_notes(rows: ArrayLike) -> Ints:
     """Notes ordered by bar, track, onset and pitch. Of two that share all four, the last stays."""

@@ -1,0 +1,89 @@
+"""The `ca-host` command: the core's subcommands, and those that plugins add."""
+
+import logging
+import os
+import sys
+from typing import Any
+
+import click
+
+from ca_host.cli.terminal import Warnings
+from ca_host.errors import HostError, describe, printable
+from ca_host.host import Host
+from ca_host.plugins import failure, log
+
+_CORE_COMMANDS: tuple[click.Command, ...] = ()
+
+
+class _Commands(click.Group):
+    """A group in which every failure is one line and a non-zero exit."""
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(
+            "ca-host",
+            commands=_CORE_COMMANDS,
+            help="Write the missing bars of a multi-track MIDI piece. Start with: ca-host demo",
+            context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+        )
+        click.version_option(package_name="ca-host")(self)
+        self._plugin_of: dict[str, str] = {}
+        for plugin, register in reversed(list(host._plugins.each("register_commands"))):
+            before = dict(self.commands)
+            try:
+                register(cli=self, host=host)
+            except (Exception, SystemExit) as error:
+                log.warning(failure(plugin, "register_commands", error))
+            for name, command in self.commands.items():
+                if before.get(name) is not command:
+                    self._plugin_of[name] = plugin
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except click.exceptions.NoArgsIsHelpError:
+            raise
+        except click.UsageError as error:
+            command = (error.ctx or ctx).command_path
+            refusal = click.ClickException(
+                printable(f"{error.format_message()} See '{command} --help'.")
+            )
+            refusal.exit_code = error.exit_code  # type: ignore[misc]
+            raise refusal from error
+        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+            raise
+        except Exception as error:
+            if os.environ.get("CA_HOST_DEBUG"):
+                raise
+            message = self._explain(error, ctx.invoked_subcommand or "")
+            raise click.ClickException(printable(message)) from error
+
+    def _explain(self, error: Exception, command: str) -> str:
+        if isinstance(error, HostError):
+            return str(error)
+        if isinstance(error, OSError) and error.strerror:
+            place = f"{error.filename}: " if error.filename else ""
+            return f"{place}{error.strerror}. Put that right and try again."
+        if plugin := self._plugin_of.get(command):
+            cause = failure(plugin, f"the command '{command}'", error)
+        else:
+            cause = f"ca-host failed unexpectedly: {describe(error)}. Please report it."
+        return f"{cause} CA_HOST_DEBUG=1 shows the details."
+
+
+class _Launcher(click.Command):
+    """Loads the plugins anew for each run. To use a host of your own, pass it as `obj`."""
+
+    def main(self, *args: Any, **options: Any) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):  # a name in any script must print in any terminal
+                stream.reconfigure(errors="replace")
+        handler = Warnings(logging.WARNING)
+        log.addHandler(handler)
+        try:
+            host = options.pop("obj", None) or Host()
+            return _Commands(host).main(*args, obj=host, **options)
+        finally:
+            log.removeHandler(handler)
+
+
+main = _Launcher("ca-host")

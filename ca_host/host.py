@@ -1,0 +1,183 @@
+"""The host: read a project, fill it and write the result, each through the plugins."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ca_host.errors import HostError, did_you_mean, quoted
+from ca_host.files import data_folder, save_files
+from ca_host.plugins import Plugins
+from ca_host.project import Instrument, Project, Track
+from ca_host.request import Request, Result
+
+if TYPE_CHECKING:
+    from ca_host.prompts import Infiller, Prompt
+
+DEFAULT_MODEL = "default"
+WARM_MODELS = 3
+
+
+class Host:
+    """The installed plugins, any given plugin objects, and the models that they have loaded.
+
+    Any thread may call it. Requests to `infill` run one at a time.
+    """
+
+    def __init__(self, plugins: Iterable[object] = ()) -> None:
+        self._plugins = Plugins(plugins)
+        self._infillers: dict[tuple[str, float], Infiller] = {}
+        self._lock = threading.RLock()
+
+    def read(self, source: object) -> Project:
+        """Read a file, or an adapter's own object, and resolve each track's instrument."""
+        source = _plain(source)
+        try:
+            project: Project | None = self._plugins.first_answer(
+                "read_project", Project, source=source, host=self
+            )
+        except HostError as error:
+            if isinstance(error.__cause__, OSError):
+                _check_readable(source)
+            raise
+        if project is None:
+            _check_readable(source)
+            raise HostError(
+                f"No plugin can read {_named(source)}. Export it as a MIDI file (.mid), "
+                "or install a plugin for its format."
+            )
+        is_file = isinstance(source, str) and os.path.isfile(source)
+        return replace(
+            project,
+            tracks=self._resolved(project.tracks),
+            path=str(source) if is_file else project.path,
+        )
+
+    def instrument(self, track: Track) -> Instrument:
+        """What a track plays: what it states, or else what the plugins make of it."""
+        found: Instrument | None = track.instrument or self._plugins.first_answer(
+            "resolve_instrument", Instrument, needed=False, track=track, host=self
+        )
+        return found or Instrument(0, "unknown, so piano")
+
+    def infill(
+        self, request: Request, progress: Callable[[int, int], None] | None = None
+    ) -> Result:
+        """Write the requested track-measures.
+
+        `progress(done, total)` is called after each of them, and may raise to cancel.
+        """
+        from ca_host.pipeline import run
+
+        with self._lock:
+            return run(self._with_instruments(request), self.infiller, progress)
+
+    def prompts(self, request: Request) -> list[Prompt]:
+        """The prompts that the request's model would get, before it has written anything."""
+        from ca_host.pipeline import build_prompts
+
+        infiller = self.infiller(request.model)
+        request = self._with_instruments(request)
+        return build_prompts(request, infiller.max_bars, infiller.max_tokens)
+
+    def models(self) -> list[str]:
+        """The names of the installed models."""
+        try:
+            folders = [path.name for path in (data_folder() / "models").iterdir() if path.is_dir()]
+        except OSError:
+            folders = []
+        names = {name for name in folders if not name.startswith(".")} - {DEFAULT_MODEL}
+        return [DEFAULT_MODEL, *sorted(names)]
+
+    def infiller(self, name: str | None = None) -> Infiller:
+        """The model of this name or folder. The last few stay loaded."""
+        name = DEFAULT_MODEL if name is None else str(_plain(name))
+        key = (name, _last_change(name))
+        with self._lock:
+            infiller = self._infillers.pop(key, None) or self._plugins.first_answer(
+                "load_infiller", object, name=None if name == DEFAULT_MODEL else name, host=self
+            )
+            if infiller is None:
+                raise HostError(
+                    f"There is no model named {quoted(name, 200)}."
+                    f"{did_you_mean(name, set(self.models()) - {name})} "
+                    f"Give a model's folder, or one of: {', '.join(self.models())}."
+                )
+            self._infillers = dict([*self._infillers.items(), (key, infiller)][-WARM_MODELS:])
+            return infiller
+
+    def render(self, result: Result, destination: object) -> dict[str, bytes]:
+        """What a writer makes of a result: the content of each file, by path. Nothing is saved."""
+        destination = _plain(destination)
+        files: dict[str, bytes] | None = self._plugins.first_answer(
+            "write_output", dict, result=result, destination=destination, host=self
+        )
+        if files is None:
+            raise HostError(
+                f"No plugin can write {_named(destination)}. End the name with .mid or .html, "
+                "or install a plugin for its format."
+            )
+        return files
+
+    def write(self, result: Result, *destinations: object) -> list[str]:
+        """Save the result to every destination or to none, and return the paths of the files."""
+        files: dict[str, bytes] = {}
+        for destination in map(_plain, destinations):
+            rendered = self.render(result, destination)
+            for path in rendered:
+                if path != destination and _same_file(path, result.project.path):
+                    raise HostError(f"Writing {path} would replace the input. Choose another name.")
+            files |= rendered
+        save_files(files)
+        return list(files)
+
+    def _resolved(self, tracks: Iterable[Track]) -> tuple[Track, ...]:
+        return tuple(
+            track if track.instrument else replace(track, instrument=self.instrument(track))
+            for track in tracks
+        )
+
+    def _with_instruments(self, request: Request) -> Request:
+        return replace(
+            request,
+            project=replace(request.project, tracks=self._resolved(request.project.tracks)),
+            added_tracks=self._resolved(request.added_tracks),
+            guides=self._resolved(request.guides),
+        )
+
+
+def _plain(place: object) -> object:
+    return os.fspath(place) if isinstance(place, os.PathLike) else place
+
+
+def _named(place: object) -> str:
+    return quoted(place, 200) if isinstance(place, str) else f"a {type(place).__name__}"
+
+
+def _check_readable(source: object) -> None:
+    if not isinstance(source, str):
+        return
+    if os.path.isdir(source):
+        raise HostError(f"{_named(source)} is a folder. Give the name of a file in it.")
+    if not os.path.exists(source):
+        raise HostError(f"There is no file {_named(source)}. Check its name and folder.")
+    if not os.access(source, os.R_OK):
+        raise HostError(f"You have no permission to read {_named(source)}. Use a copy of it.")
+
+
+def _same_file(path: str, other: str | None) -> bool:
+    try:
+        return other is not None and os.path.samefile(path, other)
+    except (OSError, ValueError):
+        return False
+
+
+def _last_change(name: str) -> float:
+    """When a model's folder changed, so that a running server notices one trained anew."""
+    for folder in (data_folder() / "models" / name, name):
+        if name != DEFAULT_MODEL and os.path.isdir(folder):
+            return os.path.getmtime(folder)
+    return 0.0
