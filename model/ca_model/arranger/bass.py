@@ -1,0 +1,174 @@
+"""The bass. Symbols are the degrees of `chords.degree`, and `a` approaches the next note."""
+
+from ca_model.arranger.chords import at_or_above, degree, nearest, step_from
+from ca_model.arranger.dice import Idioms
+from ca_model.arranger.player import Player, Stroke
+from ca_model.arranger.rhythm import EIGHTH, Figure, read
+from ca_model.arranger.song import Note, Section
+
+LINES = Idioms("""
+eighths,ballad 9 1 -1 1 -
+eighths,ballad 8 1 -1 1 -1
+eighths 8 11 11 11 11
+eighths,rock,disco 3 1 1 1 1
+eighths,ballad,bossa 3 1 -1 5 -5
+eighths,ballad 2 1 -1 v -
+eighths 2 1 .1 1 .
+eighths,rock 2 1 -1 11 11
+eighths,ballad 2 1 -1 1 a
+eighths,rock 2 1 -1 -1 1
+eighths 1.5 1 -1 1 5
+eighths,rock 1 1 . 11 .
+eighths 1 1 -3 - 5
+eighths 1 1 -1 - 11
+eighths 1 1 -5 8 5
+rock 18 11 11 11 11
+rock 2 11 11 11 1a
+rock 2 1 11 11 11
+rock,eighths 1.5 1 - - -
+rock 1 11 11 11 11 | -1 11 11 11
+ballad 7 1 - - -
+ballad 5 1 - 1 -
+ballad 3 1 - - -1
+ballad,sixteenths 4 1 ---1 1 -
+ballad,sixteenths 2 1 ---1 1 ---1
+ballad 1 1 - - 5
+sixteenths,funk 3 1 ...1 11 .
+sixteenths,funk 3 1--1 - 1--1 -
+sixteenths,funk 2 1--1 -1 - 1a
+sixteenths,funk 2 1 ...1 .11. 58
+sixteenths 2 1 ---1 -1 1
+sixteenths 2 11 11 11 11
+funk 2 1..1 8..1 .1.1 7.8.
+funk 2 1-.1 ..w1 . v.w.
+funk 1 1.1. ..8. .7.5 4.3.
+disco,dance 6 18 18 18 18
+disco,dance 2 1.11 1.11 1.11 1.11
+disco 2 1.88 1.88 1.88 1.88
+disco,dance 4 11 11 11 11
+disco 2 1 .1 1.11 5a
+dance 8 .1 .1 .1 .1
+dance 3 1--1 --1- 1--1 --1-
+dance 2 1..1 ..1. .1 .1
+dance 2 ..11 ..11 ..11 ..11
+dance 1.5 1111 1111 1111 1111
+dance 1 1--1 --1- -1-- 1-1-
+country 6 1 . v .
+country,swing,shuffle 4 1 - 5 -
+country 3 1 . 5 .
+country 3 1 - v - | 1 - v a
+country,shuffle 2 1 -1 v -v
+shuffle 4 11 11 11 11
+shuffle 4 1 1 1 1
+shuffle 4 1 -1 1 -1
+shuffle,boogie 3 1 3 5 3
+boogie,shuffle 3 1 3 5 6 | 8 6 5 3
+boogie 3 1 3 5 6 | 7 6 5 3
+boogie 3 11 33 55 65
+boogie 2 1 -3 - 5
+boogie 2 11 11 11 11
+swing 1 1 -1 5 a
+bossa 3 1 -1 v -v
+bossa 2 1 -5 5 -1
+reggae 3 1 .1 35 .
+reggae 3 11 .1 v . | 1 3 5 .
+reggae 2 . 11 1 5
+reggae 2 1 -1 1 .
+waltz 5 1 - - | v - -
+waltz 4 1 - -
+waltz 3 1 . . | 5 . .
+waltz 2 1 - 5
+waltz 1 1 - -1 | 1 3 a
+compound 5 1-- --1
+compound 4 1-1 1-1
+compound 3 1-- ---
+compound 3 1-- --1 1-- 5-a
+compound 2 1-- 3-5
+compound 1 1-- --1 1-- 135
+""")
+
+_ON_THE_KICK = ("eighths", "rock", "ballad", "sixteenths", "funk", "compound")
+_FILLS = (". . . 5a", ". . 1 aa", ". . 1a aa", ". . 85 3a", ". . 1 a", ". . 13 5a", ". . 1 8")
+
+
+def bass(player: Player) -> list[Note]:
+    song, dice = player.song, player.dice
+    low = dice.pick({24: 1, 26: 2, 28: 8, 29: 3, 31: 5, 33: 4, 35: 1.5, 36: 1})
+    symbols = dice.pick({"1": 3, "11115a": 4, "1158va": 3, "11358aa": 1})
+    wanders = player.looseness * dice.choice((0, 0.3, 0.8))
+    leads_in = player.looseness * dice.choice((0, 0.5, 1))
+    strokes: list[Stroke] = []
+    for section, figure in player.plans(lambda section: _line(player, section, symbols)):
+        strokes += _with_fills(
+            player, section, player.strokes(section, section.riff or figure, symbols)
+        )
+    pitches: list[int] = []
+    floor = low
+    for index, stroke in enumerate(strokes):
+        symbol = stroke.symbol
+        if index == 0 or stroke.chord != strokes[index - 1].chord:
+            floor = low
+            if pitches and dice.chance(wanders):  # the octave nearest to the last note
+                floor = min(max(pitches[-1] - 6, low - 3, 24), low + 7)
+            if stroke.onset % song.meter.beat == 0:
+                symbol = "1"
+        if symbol == "v" and at_or_above(floor, stroke.chord.bass) < min(low + 5, 33):
+            symbol = "5"
+        pitches.append(degree("1" if symbol == "a" else symbol, stroke.chord, floor))
+    _approach(player, strokes, pitches, leads_in)
+    return [(s.onset, pitch, s.length) for s, pitch in zip(strokes, pitches, strict=True)]
+
+
+def _line(player: Player, section: Section, symbols: str) -> Figure:
+    style, dice = player.song.style, player.dice
+    if "swing" in style.idioms and dice.chance(0.7):
+        walks = ("1 3 5 a", "1 2 3 a", "1 5 8 a", "1 a 5 a", "8 5 3 a", "1 v 1 a", "1 w v a")
+        return read(" ".join(dice.choices(walks, k=4)), style.meter)
+    if next(iter(style.idioms)) in _ON_THE_KICK and dice.chance(0.4):
+        onsets = [hit[0] for hit in section.kick.hits]
+        longest = dice.pick({style.meter.bar: 5, 2 * EIGHTH: 2, EIGHTH: 1})
+        hits = [
+            (at, min(end - at, longest), dice.choice(symbols) if at and dice.chance(0.3) else "1")
+            for at, end in zip(onsets, [*onsets[1:], section.kick.span], strict=True)
+        ]
+        return Figure(tuple(hits), section.kick.span)
+    return player.figure(LINES, symbols)
+
+
+def _with_fills(player: Player, section: Section, strokes: list[Stroke]) -> list[Stroke]:
+    song = player.song
+    for bar in section.bars[3::4]:
+        if song.meter.bar != 96 or bar in song.stops or not player.dice.chance(player.looseness):
+            continue
+        hits = read(player.dice.choice(_FILLS), song.meter).hits
+        line = bar * song.meter.bar
+        start, stop = line + hits[0][0], line + song.meter.bar
+        if start not in song.pushes and stop not in song.pushes:
+            strokes = [
+                *(
+                    s._replace(length=min(s.length, start - s.onset))
+                    for s in strokes
+                    if s.onset < start
+                ),
+                *(Stroke(line + at, n, what, song.chord_at(line + at)) for at, n, what in hits),
+                *(s for s in strokes if s.onset >= stop),
+            ]
+    return strokes
+
+
+def _approach(player: Player, strokes: list[Stroke], pitches: list[int], leads_in: float) -> None:
+    """Turn each `a`, and some last notes before a new chord, into steps towards the next note."""
+    chromatic = 0.5 if "swing" in player.song.style.idioms else 0.1
+    for index in reversed(range(1, len(strokes) - 1)):
+        stroke, target = strokes[index], pitches[index + 1]
+        is_last = strokes[index - 1].chord == stroke.chord != strokes[index + 1].chord
+        is_lead_in = is_last and stroke.length <= 2 * EIGHTH and player.dice.chance(leads_in)
+        if stroke.symbol != "a" and not is_lead_in:
+            continue
+        side = 1 if pitches[index] > target or target < 30 else -1
+        if pitches[index] == target:
+            pitches[index] = nearest(target + 5 * side, stroke.chord.tones)
+        elif player.dice.chance(chromatic):
+            pitches[index] = target + side
+        else:
+            pitches[index] = step_from(target, side, stroke.chord.scale)

@@ -1,0 +1,230 @@
+"""Guitars: strummed, picked, chopped, muted and driven."""
+
+from functools import cache
+
+from ca_model.arranger.chords import Chord, at_or_above, degree
+from ca_model.arranger.dice import Idioms
+from ca_model.arranger.player import Player
+from ca_model.arranger.song import Note
+
+STRINGS = (40, 45, 50, 55, 59, 64)
+_OPEN_ROOTS = (0, 2, 4, 7, 9)
+
+# `D` and `U` are down and up strokes. `B` is the bass string, and `b` the one it alternates with.
+STRUMS = Idioms("""
+eighths,rock,shuffle 6 D DU -U DU
+eighths,rock,ballad,shuffle,boogie 6 DU DU DU DU
+eighths,rock,ballad,country,shuffle 4 D DU D DU
+eighths,rock,ballad,country 3 D DU DU DU
+eighths,rock,ballad,shuffle,boogie 3 D D D D
+eighths,rock,ballad,sixteenths,dance,disco 4 D - - -
+eighths,rock 2 D DU -U D
+eighths,rock 2 DD DD DD DD
+eighths,rock,ballad 1.5 D -U - -
+eighths,rock 1.5 D D DU DU
+eighths,ballad 1 D - D -
+eighths,rock 1 D -U -U DU
+eighths,rock 1 D D DU -U | -U DU DU DU
+ballad,sixteenths 3 D D-DU D D-DU
+ballad,sixteenths 3 DD D-DU DD D-DU
+sixteenths,funk,disco,ballad 3 D D--U -UD- D-DU
+sixteenths,funk,disco,dance 3 D-DU D-DU D-DU D-DU
+sixteenths,funk,disco 2 DUDU DUDU DUDU DUDU
+sixteenths,funk 2 D-DU -UDU D-DU -UDU
+sixteenths 2 D--U --D- DD D-DU
+country 5 B D b D
+country 5 B DU b DU
+country,boogie 2 . D . D
+country 1 BD BD bD bD
+swing 1 D. D. D. D.
+bossa 3 D D -D -D | -D -D - D
+bossa 2 BD -D bD -
+bossa 2 D -D - D | - D -D -
+reggae 3 . D. . D.
+reggae 1 . DU . DU
+waltz 4 B D D | b D D
+waltz 3 D DU DU
+waltz 2 . D D
+waltz 1 D - -
+compound 4 DDD DDD
+compound 3 D-DUD- D-DUD-
+compound 3 D-U D-U
+compound 2 D-- ---
+""")
+
+# Digits count the treble strings from the highest.
+PICKING = Idioms("""
+eighths,rock,ballad,shuffle,country,boogie 4 B3 21 23 23
+eighths,rock,ballad,country,swing,bossa,reggae 4 B3 23 13 23
+eighths,rock,ballad 3 B4 32 12 34
+eighths,rock,ballad 3 B3 2B 32 B2
+eighths,ballad,shuffle 3 B4 32 1 -
+eighths,rock,ballad 2 B3 21 -2 32
+eighths,ballad 2 B3 12 B3 12
+eighths,ballad 1 B4 3 2 3
+country,eighths 2 B 42 b3 41
+ballad,sixteenths,funk,disco,dance 2 B321 2323 B321 2323
+ballad,sixteenths 2 B432 1-2- B432 1-2-
+sixteenths 2 B-32 -31- B-32 -32-
+waltz 3 B3 21 23
+waltz 1 B3 2 1
+compound 4 B32 123
+compound 2 B43 234
+compound 1 B-3-2- 1-2-3-
+""")
+
+CHOPS = Idioms("""
+eighths,rock,ballad,country,shuffle,boogie,swing,reggae,sixteenths 8 . C. . C.
+eighths,country,shuffle,boogie,dance,disco 3 .C .C .C .C
+eighths,boogie 2 . CC . C.
+eighths,rock,ballad,bossa 2 . C. .C .
+eighths,ballad 2 . C - -
+eighths,shuffle,swing 1.5 C. C. C. C.
+sixteenths,funk,disco 3 . C..C .C.. C
+sixteenths,funk,disco 3 C.CC .CC. C.CC .CC.
+sixteenths,funk,disco,dance 2 ..CC ..CC ..CC ..CC
+funk,disco 2 CCCC CCCC CCCC CCCC
+funk 2 CC.C . ..CC .C..
+reggae 3 . CC . CC
+waltz 1 . C. C.
+compound 1 ... C..
+""")
+
+# Degrees, as the bass reads them.
+MUTED = Idioms("""
+eighths,rock,ballad,shuffle,boogie,country 6 11 11 11 11
+eighths,rock,ballad 2 15 85 15 85
+eighths,rock 2 11 51 15 15
+eighths,rock,bossa,swing,reggae 2 .1 1. 5. 11
+eighths,ballad 1 1 .5 8 .5
+sixteenths,funk,disco,dance,ballad 3 ..11 .1.. ..11 .5..
+sixteenths,funk,disco,dance 2 1111 1111 1111 1111
+sixteenths,funk,disco 2 8.88 .78. 5.55 .7..
+sixteenths,disco,dance 2 1.11 1.11 1.11 1.11
+boogie,shuffle 3 11 33 55 65
+waltz 1 1 55 8
+compound 1 1.1 5.1
+""")
+
+# `P` is a power chord, `S` its sixth in a boogie, and `1` the damped root.
+POWER = Idioms("""
+rock,eighths,ballad,sixteenths,disco,dance,funk,shuffle,country,swing,bossa,reggae 8 P - - -
+rock,eighths 7 PP PP PP PP
+rock,eighths 2 P1 1P 11 P1
+rock,eighths,ballad 2 P -P - -
+rock,eighths 2 P -P - P
+rock 2 P 11 11 11
+rock,shuffle 2 P P P P
+rock 1.5 P PP -P PP
+rock 1.5 PP . PP .
+rock 1 P . .P . | . P P -
+rock,sixteenths 1 P-11 P-11 P-11 P-11
+sixteenths,funk 2 P--P --P- - PP
+sixteenths,funk 2 P-PP .PP. P-PP .PP.
+boogie,shuffle 6 PP SP PP SP
+boogie,shuffle 4 PP SS PP SS
+waltz 1 P - -
+compound 2 P-- ---
+compound 1 PPP PPP
+""")
+
+
+@cache
+def shape(chord: Chord, capo: int, barred: bool) -> tuple[int, ...]:
+    """The strings that sound, lowest first: an open shape if there is one, or else a barre."""
+    frets = [(chord.root - string) % 12 for string in STRINGS[:2]]
+    is_open = not barred and (chord.root - capo) % 12 in _OPEN_ROOTS
+    position = capo if is_open else min(frets)
+    tones = chord.tones[:4]
+    pitches = [min(at_or_above(string + position, tone) for tone in tones) for string in STRINGS]
+    lowest = next(
+        (n for wanted in (chord.bass, chord.root) for n in range(3) if pitches[n] % 12 == wanted), 1
+    )
+    return tuple(sorted(set(pitches[lowest:])))
+
+
+def strum(player: Player) -> list[Note]:
+    dice = player.dice
+    capo, barred = dice.pick({0: 7, 1: 0.5, 2: 1, 3: 1, 5: 0.5}), dice.chance(0.25)
+    down, up = dice.pick({(6, 6): 3, (6, 4): 2, (6, 3): 2, (5, 3): 1, (4, 4): 3, (4, 3): 2})
+    # Many parts are played in from a keyboard, with a keyboard's voicings.
+    keyed = dice.chance(0.35)
+    voices, centre = dice.choice((3, 4, 4)), dice.randint(57, 64)
+    notes = []
+    for section, figure in player.plans(lambda _: player.figure(STRUMS, "DUU"), 0.55):
+        for onset, length, symbol, chord in player.strokes(section, figure, "DUU"):
+            strings = shape(chord, capo, barred)
+            if symbol in "Bb":
+                pitches: tuple[int, ...] = (strings[symbol == "b"],)
+            elif keyed:
+                pitches = player.voicing(chord, voices, centre)
+            else:
+                missed = dice.chance(player.looseness / 2)
+                pitches = strings[missed - (down if symbol == "D" else up) :]
+            notes += [(onset, pitch, length) for pitch in pitches]
+    return notes
+
+
+def picking(player: Player) -> list[Note]:
+    dice = player.dice
+    capo, barred = dice.pick({0: 6, 2: 1, 3: 1, 5: 1}), dice.chance(0.25)
+    rings, pinches = dice.chance(0.65), dice.chance(0.2)
+    notes = []
+    for section, figure in player.plans(lambda _: player.figure(PICKING, "B1234", 0.55), 0.6):
+        strokes = player.strokes(section, figure, "B1234")
+        for onset, length, symbol, chord in player.ringing(strokes) if rings else strokes:
+            strings = shape(chord, capo, barred)
+            index = -min(int(symbol), len(strings)) if symbol.isdigit() else int(symbol == "b")
+            notes.append((onset, strings[index], length))
+            if pinches and symbol == "B":
+                notes.append((onset, strings[-1], length))
+    return notes
+
+
+def chops(player: Player) -> list[Note]:
+    """Short chords on the top strings."""
+    voices, centre = player.dice.pick({2: 1, 3: 6, 4: 2}), player.dice.randint(61, 70)
+    longest = player.dice.pick({4: 2, 6: 4, 12: 2, 96: 2})
+    return [
+        (onset, pitch, min(length, longest))
+        for section, figure in player.plans(lambda _: player.figure(CHOPS, "C"), 0.7)
+        for onset, length, _, chord in player.strokes(section, figure, "C", steadiness=1.5)
+        for pitch in player.voicing(chord, voices, centre)
+    ]
+
+
+def muted(player: Player) -> list[Note]:
+    """Damped single notes, which take up the bass's riff if there is one."""
+    low, longest = player.dice.choice((40, 43, 45, 48, 52, 55)), player.dice.choice((4, 6, 6, 9))
+    symbols = player.dice.choice(("1", "1158", "11358"))
+    notes = []
+    for section, figure in player.plans(lambda _: player.figure(MUTED, symbols, 0.5), 0.65):
+        for onset, length, symbol, chord in player.strokes(
+            section, section.riff or figure, symbols
+        ):
+            notes.append((onset, degree(symbol, chord, low), min(length, longest)))
+    return notes
+
+
+def power(player: Player) -> list[Note]:
+    dice = player.dice
+    low = dice.pick({38: 1, 40: 7, 43: 2, 45: 2})
+    grip = dice.pick({"15": 4, "158": 5, "58": 1, "158T": 0.7})
+    riff_grip = dice.choice(((0,), (0,), (0, 7)))
+    symbols = dice.choice(("P", "PP1"))
+    notes = []
+    for section, figure in player.plans(lambda _: player.figure(POWER, symbols), 0.35):
+        if section.riff:
+            notes += [
+                (onset, degree(symbol, chord, low) + above, length)
+                for onset, length, symbol, chord in player.strokes(section, section.riff, "1", 3)
+                for above in riff_grip
+            ]
+            continue
+        is_boogie = any(hit[2] == "S" for hit in figure.hits)
+        grips = {"P": "15" if is_boogie else grip, "S": "16", "1": "1"}
+        for onset, length, symbol, chord in player.strokes(section, figure, symbols):
+            rooted = chord._replace(bass=chord.root)
+            held = min(length, 6) if symbol == "1" else length
+            notes += [(onset, degree(part, rooted, low), held) for part in grips[symbol]]
+    return notes

@@ -1,0 +1,233 @@
+"""Tunes: the sung melody, and the voices that harmonise, answer and run against it."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ca_model.arranger.chords import Chord, Key, nearest, step_from
+from ca_model.arranger.dice import Dice
+from ca_model.arranger.player import Player
+from ca_model.arranger.rhythm import EIGHTH, SIXTEENTH, Hit, vary
+from ca_model.arranger.song import Note, Section, Song
+
+# How readily a voice moves by each number of semitones.
+_LEAPS = (0, 2.6, 4.2, 1.9, 1.1, 0.8, 0.03, 0.35, 0.08, 0.12, 0.03, 0.01, 0.08)
+_SCHEMES = {"abab": 3, "abac": 4, "aaab": 3, "aabc": 3, "aaba": 1.5, "abcd": 2, "aabb": 1.5}
+
+
+@dataclass
+class Voice:
+    """How someone sings or plays a line."""
+
+    song: Song
+    dice: Dice
+    centre: int
+    unit: int  # of its quick notes
+    repeats: float  # how readily it repeats a note, on the scale of `_LEAPS`
+    syncopation: float
+    flow: float  # the share of quick notes
+
+    def rhythm(self, start: int, stop: int) -> list[Hit]:
+        """Syllables from `start`, ending on a longer note that is let go at `stop`."""
+        dice, unit, beat = self.dice, self.unit, self.song.meter.beat
+        last = max(start, stop - unit * dice.pick({1: 1, 2: 3, 3: 2, 4: 2.5, 6: 1.5}))
+        onsets = [start]
+        while onsets[-1] < last:
+            at = onsets[-1]
+            if beat == 36:
+                lengths = {1: self.flow, 2: 0.5 * (at % beat == 0), 3: 0.3 * (at % beat == 0)}
+            elif at // unit % 2:
+                lengths = {1: self.flow, 2: self.syncopation, 3: self.syncopation / 2}
+            else:
+                lengths = {1: self.flow, 2: 1 - self.flow, 3: 0.12, 4: 0.08}
+            onsets.append(at + unit * dice.pick(lengths))
+        onsets = [at for at in onsets if at < stop]
+        return [(at, end - at, "x") for at, end in pairwise([*onsets, stop])]
+
+    def sing(self, hits: list[Hit], key: Key, before: int, model: list[Note]) -> list[Note]:
+        """Pitches for `hits`, keeping those of `model` at the same times where the chords allow."""
+        dice = self.dice
+        rise, arch = dice.gauss(-1.5, 3), dice.uniform(0, 4)
+        remembered = {onset: pitch for onset, pitch, _ in model}
+        pentatonic = key.pentatonic
+        notes: list[Note] = []
+        for index, (onset, length, _) in enumerate(hits):
+            chord = self.song.chord_at(onset + min(length - 1, EIGHTH))
+            is_last = index == len(hits) - 1
+            is_weighty = (
+                is_last or length > 2 * self.unit or onset % (2 * self.song.meter.beat) == 0
+            )
+            if onset in remembered:
+                pitch = nearest(remembered[onset], chord.scale)
+                if is_weighty and _rubs(pitch, chord):
+                    pitch = nearest(pitch, chord.tones)
+            else:
+                place = index / len(hits)
+                aim = self.centre + rise * (place - 0.5) + arch * (4 * place * (1 - place) - 0.6)
+                passing = 0.1 if is_last else 0.25 if is_weighty else 0.7
+                weights = self._choices(before, aim, chord, passing, pentatonic)
+                if len(notes) > 2 and notes[-3][1] == before and notes[-2][1] in weights:
+                    weights[notes[-2][1]] *= 0.35  # do not rock between two notes, or stick on one
+                pitch = dice.pick(weights)
+            notes.append((onset, pitch, length))
+            before = pitch
+        return notes
+
+    def _choices(
+        self, before: int, aim: float, chord: Chord, passing: float, pentatonic: tuple[int, ...]
+    ) -> dict[int, float]:
+        weights = {}
+        must_resolve = _rubs(before, chord)
+        for pitch in range(before - 9, before + 10):
+            if pitch % 12 not in chord.scale:
+                continue
+            leap = abs(pitch - before)
+            weight = _LEAPS[leap] if leap else self.repeats
+            if pitch % 12 not in chord.tones:
+                weight *= passing * (0.55 if _rubs(pitch, chord) else 1) * (0.4 if leap > 3 else 1)
+            if pitch % 12 not in pentatonic:
+                weight *= 0.6
+            if must_resolve and leap > 2:
+                weight *= 0.2
+            weights[pitch] = weight / (1 + ((pitch - aim) / 4.5) ** 4)
+        return weights
+
+
+def _rubs(pitch: int, chord: Chord) -> bool:
+    tones = chord.tones
+    return pitch % 12 not in tones and ((pitch - 1) % 12 in tones or (pitch + 1) % 12 in tones)
+
+
+def _voice(song: Song, centre: int, dice: Dice) -> Voice:
+    has_room = song.style.swung != EIGHTH and song.meter.beat == 24
+    is_quick = has_room and dice.chance((118 - song.tempo) / 40)
+    syncopation = dice.uniform(0.1, 0.8) if song.meter.bar == 96 else 0.03
+    flow = dice.uniform(0.3, 0.8)
+    unit = SIXTEENTH if is_quick else EIGHTH
+    return Voice(song, dice, centre, unit, dice.uniform(1, 5), syncopation, flow)
+
+
+def _tune(
+    voice: Voice, section: Section, memory: dict[str, list[Note]], freedom: float
+) -> list[Note]:
+    """A section's phrases. `memory` holds them by letter, timed from their own first bar line."""
+    song, dice = voice.song, voice.dice
+    bar, beat = song.meter
+    habit = Dice(repr((section.name, song.tempo)))  # the same scheme whenever the section returns
+    span = bar * (habit.pick({2: 7, 4: 2.5 if song.tempo > 110 else 0.4, 1: 0.7}))
+    scheme = habit.pick(_SCHEMES)
+    entry = habit.pick({0: 4, EIGHTH: 3, beat: 2.5, -EIGHTH: 1.5, -beat: 2, -beat - EIGHTH: 1})
+    lines = range(section.bars.start * bar, section.bars.stop * bar - span // 2, span)
+    notes: list[Note] = []
+    for index, line in enumerate(lines):
+        letter = scheme[index % 4]
+        known = memory.get(letter) or (memory.get("a", []) if dice.chance(0.3) else [])
+        if known:
+            hits = [(onset, length, "x") for onset, _, length in known]
+            while dice.chance(freedom):  # new words, new syllables
+                hits = vary(hits, hits[-1][0] + hits[-1][1], voice.unit, "x", dice)
+        else:
+            start = entry if dice.chance(0.65) else dice.choice((0, EIGHTH, beat))
+            breath = (
+                EIGHTH * dice.pick({1: 2, 2: 3, 3: 2, 4: 3, 6: 1.5}) * min(span, 2 * bar) // 192
+            )
+            stop = max(span + min(entry, 0) - breath // EIGHTH * EIGHTH, start + 2 * beat)
+            hits = voice.rhythm(start, stop)
+            if span > bar and len(hits) > 7 and dice.chance(0.5):  # a comma in the line
+                del hits[len(hits) // 2]
+        model = known if letter in memory else []
+        if dice.chance(0.35):  # a new ending
+            model = model[: -dice.randint(1, 4)]
+        shift = dice.pick({0: 8, 2: 0.7, -2: 0.9}) + section.key.tonic
+        phrase = voice.sing(
+            [(line + onset, length, symbol) for onset, length, symbol in hits],
+            section.key,
+            notes[-1][1] if notes else voice.centre,
+            [
+                (line + at, pitch + shift, n)
+                for at, pitch, n in model
+                if not dice.chance(freedom / 5)
+            ],
+        )
+        if line == lines[-1] and dice.chance(0.6):
+            phrase[-1] = _cadence(phrase[-1], section.key, song)
+        memory.setdefault(letter, [(at - line, p - section.key.tonic, n) for at, p, n in phrase])
+        notes += phrase
+    return notes
+
+
+def _cadence(note: Note, key: Key, song: Song) -> Note:
+    onset, pitch, length = note
+    tones = song.chord_at(onset + min(length - 1, EIGHTH)).tones
+    home = nearest(pitch, (key.tonic,))
+    return (onset, home, length) if key.tonic in tones and abs(home - pitch) < 5 else note
+
+
+def _one_at_a_time(notes: list[Note]) -> list[Note]:
+    notes = sorted({note[0]: note for note in notes if note[0] >= 0}.values())
+    ends = [*(note[0] for note in notes[1:]), 10**6]
+    return [(at, pitch, min(n, end - at)) for (at, pitch, n), end in zip(notes, ends, strict=False)]
+
+
+def _tunes(player: Player, centre: int, slow: bool = False) -> list[Note]:
+    dice = player.dice
+    freedom = dice.uniform(0.1, 0.65)
+
+    def plan(section: Section) -> tuple[Voice, dict[str, list[Note]]]:
+        voice = _voice(player.song, centre + dice.randint(0, 3) * section.energy, dice)
+        if slow:
+            voice.unit, voice.repeats, voice.syncopation = player.song.meter.beat, 0.3, 0.1
+        return voice, {}
+
+    notes = []
+    for section, (voice, memory) in player.plans(plan, keep=0):
+        notes += _tune(voice, section, memory, freedom)
+    return _one_at_a_time(notes)
+
+
+def melody(player: Player) -> list[Note]:
+    return _tunes(player, player.dice.pick({57: 1, 60: 2, 63: 3, 66: 3, 69: 3, 72: 2, 76: 1}))
+
+
+def counter(player: Player) -> list[Note]:
+    """A slower tune of its own."""
+    return _tunes(player, player.dice.randint(55, 76), slow=True)
+
+
+def harmony(player: Player) -> list[Note]:
+    """The melody's rhythm, about a third or a sixth away, perhaps in two or three voices."""
+    song = player.song
+    sides = player.dice.pick({(2,): 4, (-2,): 4, (-5,): 1, (2, -2): 1.5, (0, 2): 1.5, (0, -2): 2})
+    bars = {bar for section in player.sections for bar in section.bars}
+    notes = []
+    for onset, pitch, length in song.melody:
+        if (onset + song.meter.beat) // song.meter.bar not in bars:
+            continue
+        chord = song.chord_at(onset + min(length - 1, EIGHTH))
+        for steps in sides:
+            other = step_from(pitch, steps, chord.scale)
+            if steps and pitch % 12 in chord.tones and other % 12 not in chord.tones:
+                other = step_from(other, 1 if steps > 0 else -1, chord.tones)
+            notes.append((onset, other, length))
+    return notes
+
+
+def answers(player: Player) -> list[Note]:
+    """Licks where the melody holds or rests."""
+    song, dice = player.song, player.dice
+    voice = _voice(song, dice.randint(62, 78), dice)
+    voice.repeats, voice.flow = 0.5, dice.uniform(0.6, 0.9)
+    eagerness, in_thirds = dice.uniform(0.45, 1), dice.chance(0.25)
+    bar, beat = song.meter
+    section_of = {number: section for section in player.sections for number in section.bars}
+    sung = [0, *(note[0] for note in song.melody), song.bars * bar]
+    notes: list[Note] = []
+    for held, resumed in pairwise(sung):
+        for start in range(-(-(held + EIGHTH) // beat) * beat, resumed - beat, 2 * bar):
+            if start // bar in section_of and dice.chance(eagerness):
+                stop = min(resumed // EIGHTH * EIGHTH + beat, start + bar + beat)
+                hits = voice.rhythm(start + dice.choice((0, EIGHTH)), stop)
+                notes += voice.sing(hits, section_of[start // bar].key, voice.centre, [])
+    notes = _one_at_a_time(notes)
+    if in_thirds:
+        notes += [(at, step_from(p, -2, song.chord_at(at).scale), n) for at, p, n in notes]
+    return notes
