@@ -29,7 +29,7 @@ def continuation(
         for index, track in enumerate(project.tracks)
         if track.notes
     }
-    first = min(max(last_bars.values(), default=-1) + 1, len(project.bars))
+    first = max(last_bars.values(), default=-1) + 1
     chosen = _playing(project, first) if tracks is None else list(dict.fromkeys(tracks))
     if not chosen:
         raise HostError(f"{project.name} has no track to continue. Add a track to it first.")
@@ -53,7 +53,7 @@ def _playing(project: Project, stop: int) -> list[int]:
     """The tracks that sound in the last bars before `stop`; all, if the project is silent."""
     if stop == 0:
         return list(range(len(project.tracks)))
-    first = max(0, stop - _ENDING)
+    first = max(0, min(stop, len(project.bars)) - _ENDING)
     # A note that hangs over the bar line by a moment is not playing there.
     since = project.bars[first].start + project.ticks_per_quarter // 2
     return [

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal
 
 from ca_host.errors import HostError, did_you_mean, quoted
@@ -88,6 +88,23 @@ class Directions:
         """These directions, and those of `beneath` on which they are silent."""
         names = [field.name for field in fields(self)]
         return Directions(**{name: getattr(self, name) or getattr(beneath, name) for name in names})
+
+    def together(self, other: "Directions") -> "Directions":
+        """The directions under which both hold, for a bar that two fills name."""
+        both = self.over(other)
+        clash = both.texture != (other.texture or both.texture)
+        clash |= both.density != (other.density or both.density)
+        pitch_range, key = both.pitch_range, both.key
+        if self.pitch_range and other.pitch_range:
+            lows, highs = zip(self.pitch_range, other.pitch_range, strict=True)
+            pitch_range = (max(lows), min(highs))
+            clash |= max(lows) > min(highs)
+        if self.key and other.key:
+            key = self.key & other.key
+            clash |= not key
+        if clash:
+            raise _clash(str(self), str(other))
+        return replace(both, pitch_range=pitch_range, key=key)
 
     def __str__(self) -> str:
         words = [word for word, (name, value) in _WORDS.items() if getattr(self, name) == value]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from ca_host.errors import HostError, did_you_mean, quoted
 from ca_host.files import data_folder, save_files
+from ca_host.history import History
 from ca_host.plugins import Plugins
 from ca_host.project import Instrument, Project, Track
 from ca_host.request import Request, Result
@@ -30,6 +31,7 @@ class Host:
     def __init__(self, plugins: Iterable[object] = ()) -> None:
         self._plugins = Plugins(plugins)
         self._infillers: dict[tuple[str, float], Infiller] = {}
+        self._history = History()
         self._lock = threading.RLock()
 
     def read(self, source: object) -> Project:
@@ -73,11 +75,11 @@ class Host:
         from ca_host.pipeline import run
 
         with self._lock:
-            return run(self._with_instruments(request), self.infiller, progress)
+            return run(self._with_instruments(request), self.infiller, self._history, progress)
 
     def prompts(self, request: Request) -> list[Prompt]:
         """The prompts that the request's model would get, before it has written anything."""
-        from ca_host.pipeline import build_prompts
+        from ca_host.prompts import build_prompts
 
         infiller = self.infiller(request.model)
         request = self._with_instruments(request)

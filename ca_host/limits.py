@@ -54,8 +54,6 @@ def _check_places(request: Request) -> None:
             f"Stay within bars 1-{bars}."
         )
     cells = sum(len(fill.bars) for fill in request.fills)
-    if not cells:
-        raise HostError("There is nothing to write. Choose at least one bar of one track.")
     if cells * request.takes > MAX_CELLS:
         raise HostError(
             f"{cells * request.takes:,} track-measures, over all takes, are more than the limit "

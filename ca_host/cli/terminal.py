@@ -28,7 +28,7 @@ class Warnings(logging.Handler):
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """A callback for `Host.infill`. The bar shows in a terminal, once the work has taken a while."""
+    """A callback for `Host.infill`. The bar shows in a terminal, once the work takes a while."""
     from tqdm import tqdm
 
     layout = "Writing {bar} {percentage:3.0f}%, {remaining} to go"

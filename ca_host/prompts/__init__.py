@@ -19,6 +19,7 @@ from ca_host.prompts.levels import loudness_levels, tempo_level
 from ca_host.prompts.prompt import Answer, Infiller, Mask, Prompt, Sampling, figure_of
 from ca_host.prompts.score import BAR, DURATION, ONSET, PITCH, TRACK, VELOCITY, Score, sorted_notes
 from ca_host.prompts.tokens import TOKEN_IDS, TOKENS, as_text, encode, encode_target
+from ca_host.prompts.windows import build_prompts
 
 __all__ = [
     "BAR",
@@ -49,6 +50,7 @@ __all__ = [
     "Score",
     "State",
     "as_text",
+    "build_prompts",
     "cell_tokens",
     "encode",
     "encode_target",

@@ -34,8 +34,6 @@ _TABLES = {
     for version, table in (("v1", _V1), ("v2.1", _V2))
 }
 
-KEPT_DRUMS = sum(1 << pitch for pitch in _UNCHANGED)  # as bits
-
 
 def map_drums(pitches: ArrayLike, version: Literal["v1", "v2.1"] = "v2.1") -> Ints:
     """The pitch that stands for each drum pitch in a prompt, or -1 where the map drops it."""
