@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ca_host.prompts import BAR, DURATION, ONSET, PITCH, TRACK, Score
-from ca_model.arranger.band import ROLES, backing
+from ca_model.arranger.band import backing
 from ca_model.arranger.chords import Chord, Key, chord_named
 from ca_model.arranger.dice import Dice
 from ca_model.arranger.notation import DRUMS, Layout, Part, notate
 from ca_model.arranger.rhythm import COMMON, SIX_EIGHT, SIXTEENTH, TWELVE_EIGHT, WALTZ, Meter
+from ca_model.arranger.roles import ROLES
 from ca_model.arranger.song import Note, Song
 from ca_model.arranger.styles import STYLES
 

@@ -1,78 +1,17 @@
 """Who plays, on what, and when."""
 
-from collections.abc import Callable, Mapping
 from math import ceil
-from typing import NamedTuple
 
 import numpy as np
 
 from ca_host.prompts import Score
-from ca_model.arranger import colours, guitars, keyboards, melody
-from ca_model.arranger.bass import bass
 from ca_model.arranger.dice import Dice
-from ca_model.arranger.drums import drums
-from ca_model.arranger.notation import DRUMS, Layout, Part, notate
+from ca_model.arranger.notation import Layout, Part, notate
 from ca_model.arranger.player import Player
 from ca_model.arranger.rhythm import COMMON, EIGHTH, TWELVE_EIGHT
-from ca_model.arranger.song import Note, Section, Song, compose
+from ca_model.arranger.roles import ROLES, Role
+from ca_model.arranger.song import Section, Song, compose
 from ca_model.arranger.styles import STYLES, Style
-
-Programs = Mapping[int, float]  # General MIDI programs, counted from 0, and their weights
-
-
-class Role(NamedTuple):
-    play: Callable[[Player], list[Note]]
-    presence: float  # the chance of playing in a verse; more play in a chorus
-    programs: Programs
-    synthetic: Programs | None = None  # what mostly takes their place in electronic styles
-    acoustic: Programs | None = None
-    sustains: bool = False
-
-
-# fmt: off
-_SINGERS = {
-    65: 7, 66: 5, 64: 2, 73: 9, 71: 4, 22: 3, 68: 3, 11: 4, 52: 3, 53: 6, 54: 3, 85: 2, 80: 2.5,
-    81: 2, 82: 2.5, 87: 1, 75: 4, 72: 1, 74: 1, 79: 1, 78: 0.5, 26: 2.5, 24: 1.5, 25: 1.5, 27: 1.5,
-    29: 2, 30: 1, 0: 4, 1: 1, 4: 1.5, 5: 1, 16: 1, 17: 1, 18: 1, 21: 1.5, 56: 2, 57: 1.5, 59: 0.7,
-    60: 1.5, 61: 1, 62: 1, 40: 1.3, 48: 1, 67: 0.5, 69: 0.7, 70: 0.4, 77: 0.5, 100: 0.5,
-}
-_SOLOISTS = {
-    27: 5, 29: 5, 30: 4, 26: 3, 25: 3, 24: 2, 0: 4, 4: 1.5, 65: 3, 66: 3, 61: 3, 56: 2, 22: 1.5,
-    73: 2, 11: 2, 9: 1, 8: 0.7, 48: 3, 40: 1, 110: 0.5, 18: 1, 62: 1, 80: 1, 81: 1, 88: 1, 46: 0.5,
-}
-_SYNTHS = {80: 3, 81: 5, 87: 2, 90: 3, 62: 2, 84: 1, 88: 1, 98: 0.7, 99: 1, 100: 1, 45: 1, 38: 0.7}
-_PADS = {48: 10, 49: 8, 50: 6, 51: 1.5, 89: 3, 88: 1.3, 90: 1, 91: 1, 95: 1, 92: 0.3, 94: 0.4, 44: 0.4}
-_VOICES = {52: 6, 53: 4, 54: 2, 91: 0.7, 85: 0.4}
-
-ROLES = {
-    "melody": Role(melody.melody, 1, _SINGERS),
-    "solo": Role(melody.melody, 1, _SOLOISTS, _SYNTHS),
-    "harmony": Role(melody.harmony, 0.25, {**_SINGERS, 52: 35, 53: 25, 54: 12}),
-    "bass": Role(bass, 0.93, {33: 11, 35: 4, 32: 3, 34: 2.5, 36: 0.6, 37: 0.3, 38: 1, 39: 1},
-                 {38: 6, 39: 5, 87: 0.7, 36: 0.5}, {32: 9, 33: 3, 35: 1, 43: 0.4, 58: 0.3}),
-    "drums": Role(drums, 0.92, {DRUMS: 1}),
-    "piano": Role(keyboards.piano, 0.85, {0: 11, 1: 4, 2: 1.3, 4: 4, 5: 3, 3: 0.3, 6: 0.3, 46: 0.2}),
-    "keys": Role(keyboards.keys, 0.7, {0: 5, 1: 2, 2: 1, 4: 5, 5: 3, 7: 1, 11: 1, 16: 1, 17: 1.5,
-                                       18: 1.3, 21: 0.7, 62: 0.7, 90: 0.7, 48: 0.7},
-                 {**_SYNTHS, 1: 3, 0: 2, 17: 2, 50: 1}),
-    "strum": Role(guitars.strum, 0.8, {25: 12, 27: 5, 24: 2.5, 26: 2, 29: 1}, None,
-                  {25: 9, 24: 5, 26: 3, 105: 0.5}),
-    "picking": Role(guitars.picking, 0.75, {25: 7, 27: 6, 24: 5, 26: 2, 46: 0.6, 105: 0.3}),
-    "chops": Role(guitars.chops, 0.7, {27: 10, 26: 4, 28: 2, 25: 1.5, 7: 0.7, 17: 0.7}),
-    "muted": Role(guitars.muted, 0.7, {28: 12, 27: 3, 26: 1, 7: 0.7, 45: 0.5}),
-    "power": Role(guitars.power, 0.6, {29: 9, 30: 9, 27: 1.5, 28: 1}),
-    "pad": Role(colours.pad, 0.6, _PADS, {50: 5, 51: 2, 89: 3, 90: 2, 95: 2, 48: 3}, sustains=True),
-    "organ": Role(colours.pad, 0.6, {16: 4, 17: 4, 18: 6, 19: 0.7, 20: 0.3, 21: 1}, sustains=True),
-    "oohs": Role(colours.oohs, 0.3, _VOICES, sustains=True),
-    "line": Role(colours.line, 0.4, {48: 9, 49: 6, 50: 4, 51: 1, 40: 1, 42: 0.7, 60: 1.3, 44: 0.5,
-                                     52: 1, 18: 0.7}, sustains=True),
-    "stabs": Role(colours.stabs, 0.4, {61: 10, 62: 3, 56: 2, 57: 1.3, 65: 1, 66: 1.5, 63: 1, 55: 0.7}),
-    "ostinato": Role(colours.ostinato, 0.55, {**_SYNTHS, 11: 2, 12: 1.5, 8: 1, 9: 1, 46: 2, 5: 2}),
-    "answers": Role(melody.answers, 0.65, _SOLOISTS),
-    "counter": Role(melody.counter, 0.4, {48: 6, 49: 3, 42: 2, 60: 3, 40: 1.5, 73: 2, 68: 1.5, 71: 1,
-                                          57: 1, 66: 1, 52: 2, 29: 1.5, 50: 2, 21: 0.7}),
-}
-# fmt: on
 
 
 def arrange(rng: np.random.Generator) -> Score:
@@ -147,7 +86,7 @@ def _entrances(song: Song, presence: float, dice: Dice) -> list[Section]:
 def _doubled(part: Part, role: Role, dice: Dice) -> Part:
     """The same notes on another instrument, perhaps an octave away."""
     program = dice.pick({other: w for other, w in role.programs.items() if other != part.program})
-    octave = dice.pick({0: 7, 12: 2}) if role.play is not bass else 0
+    octave = dice.pick({0: 7, 12: 2}) if role is not ROLES["bass"] else 0
     return part._replace(program=program, notes=[(at, p + octave, n) for at, p, n in part.notes])
 
 

@@ -47,12 +47,12 @@ def _held(player: Player, section: Section, halves: bool = False) -> list[Stroke
     return player.strokes(section, Figure(hits, meter.bar), "C", steadiness=8)
 
 
-def _tied(notes: list[Note], chords: set[int]) -> list[Note]:
-    """Join each note to one of its pitch that ends as it starts, except at the times in `chords`."""
+def _tied(notes: list[Note], restruck: set[int]) -> list[Note]:
+    """Join each note to one of its pitch that ends as it starts, unless that is in `restruck`."""
     tied: list[Note] = []
     ending: dict[tuple[int, int], int] = {}
     for onset, pitch, length in notes:
-        index = None if onset in chords else ending.get((onset, pitch))
+        index = None if onset in restruck else ending.get((onset, pitch))
         if index is not None and tied[index][2] + length <= LONGEST:
             tied[index] = (tied[index][0], pitch, tied[index][2] + length)
         else:
@@ -141,6 +141,20 @@ def stabs(player: Player) -> list[Note]:
                 pitches = (pitches[-1], pitches[-1] - 12)[: 1 + (texture == "octave")]
             notes += [(onset, pitch, length) for pitch in pitches]
     return notes
+
+
+def accents(player: Player) -> list[Note]:
+    """A bell or a ringing chord that marks every bar, or every second or fourth."""
+    dice, bar = player.dice, player.song.meter.bar
+    centre, voices = dice.randint(62, 84), dice.pick({1: 4, 2: 2, 3: 4})
+    every, length = dice.pick({1: 2, 2: 4, 4: 4}), dice.choice((24, 48, bar, bar))
+    offset = dice.pick({0: 6, player.song.meter.beat: 1, bar - player.song.meter.beat: 1})
+    return [
+        (onset, pitch, length)
+        for section in player.sections
+        for onset in range(section.bars.start * bar + offset, section.bars.stop * bar, every * bar)
+        for pitch in player.voicing(player.song.chord_at(onset), 3, centre)[-voices:]
+    ]
 
 
 def ostinato(player: Player) -> list[Note]:

@@ -20,7 +20,12 @@ class Dice(Random):
         return self.random() < probability
 
     def pick(self, weights: Mapping[T, float]) -> T:
-        return self.choices(list(weights), list(weights.values()))[0]
+        left = self.random() * sum(weights.values())
+        for option, weight in weights.items():
+            left -= weight
+            if left < 0:
+                return option
+        return max(weights, key=weights.__getitem__)  # reached only through rounding
 
 
 class Idioms:

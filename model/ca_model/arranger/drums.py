@@ -29,7 +29,8 @@ TAMBOURINE, COWBELL, CABASA, MARACAS, GUIRO, WOOD, MUTED_TRIANGLE, TRIANGLE = (
     80,
     81,
 )
-TOMS = (50, 48, 47, 45, 43, 41)  # falling; the drum map also folds congas and bongos into these
+TOMS = (50, 48, 47, 45, 43, 41)  # falling
+MUTED_CONGA, OPEN_CONGA, LOW_CONGA = 48, 45, 43  # the toms that the drum map turns them into
 
 # `x` is the time-keeping cymbal, `o` the open hi-hat and `p` its pedal.
 CYMBALS = Idioms("""
@@ -103,11 +104,15 @@ _PERCUSSION = (
     (CLAP, 0.13, _BACKBEATS),
     (COWBELL, 0.03, {"x": 1}),
     (WOOD, 0.03, {"x .x . x . x x .": 1, ". . . x": 1, ". x": 1}),
-    (GUIRO, 0.01, {"x xx": 1}),
+    (GUIRO, 0.005, {"x xx": 1}),
     (MUTED_TRIANGLE, 0.03, {"xxt.": 2, "xt": 1, "t . . .": 1}),
-    (TOMS[1], 0.13, {". x . ll": 2, "xx hx xx ll": 1, "x..x .h ..xx ll": 1, ". hh . l": 1}),
+    (
+        MUTED_CONGA,
+        0.13,
+        {". x . hh": 2, "xx xx xx hh": 1, ". x .h ll": 1, "x..x .h ..xx ll": 1, ". hh . l": 1},
+    ),
 )
-_SYMBOLS = {"o": OPEN, "p": PEDAL, "t": TRIANGLE, "h": TOMS[0], "l": TOMS[3]}
+_SYMBOLS = {"o": OPEN, "p": PEDAL, "t": TRIANGLE, "h": OPEN_CONGA, "l": LOW_CONGA}
 
 
 class Voice(NamedTuple):
@@ -136,7 +141,7 @@ def drums(player: Player) -> list[Note]:
     hits: set[tuple[int, int]] = set()
     fills, crashes = dice.uniform(0.35, 1), dice.pick({0: 1, 0.6: 3, 0.95: 6})
     for section, voices in player.plans(kit, keep=0.25):
-        has_kick = section.energy == 2 or dice.chance(0.95)
+        has_kick = section.energy == 2 or dice.chance(0.97)
         for voice in [*voices, Voice(section.kick, (KICK,), steadiness=1.3)][
             : len(voices) + has_kick
         ]:
@@ -202,7 +207,7 @@ def _percussion(player: Player) -> list[Voice]:
         elif style.swung == EIGHTH or player.song.tempo > 140:
             pattern = " ".join(beat[::2] if len(beat) == 4 else beat for beat in pattern.split())
         figure = read(pattern, style.meter)
-        if drum in TOMS and dice.chance(0.5):
+        if drum == MUTED_CONGA and dice.chance(0.5):
             figure = invent(style.meter, style.unit, "x", "xxhl", dice)
         elif dice.chance(0.15):
             figure = develop(figure, style.meter, style.unit, "x", dice)

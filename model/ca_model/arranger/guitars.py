@@ -5,6 +5,7 @@ from functools import cache
 from ca_model.arranger.chords import Chord, at_or_above, degree
 from ca_model.arranger.dice import Idioms
 from ca_model.arranger.player import Player
+from ca_model.arranger.rhythm import EIGHTH
 from ca_model.arranger.song import Note
 
 STRINGS = (40, 45, 50, 55, 59, 64)
@@ -150,6 +151,7 @@ def strum(player: Player) -> list[Note]:
     # Many parts are played in from a keyboard, with a keyboard's voicings.
     keyed = dice.chance(0.35)
     voices, centre = dice.choice((3, 4, 4)), dice.randint(57, 64)
+    roll = dice.pick({0: 7, 0.5: 1, 0.8: 1})  # steps from each string to the next
     notes = []
     for section, figure in player.plans(lambda _: player.figure(STRUMS, "DUU"), 0.55):
         for onset, length, symbol, chord in player.strokes(section, figure, "DUU"):
@@ -161,7 +163,11 @@ def strum(player: Player) -> list[Note]:
             else:
                 missed = dice.chance(player.looseness / 2)
                 pitches = strings[missed - (down if symbol == "D" else up) :]
-            notes += [(onset, pitch, length) for pitch in pitches]
+            if roll and length > EIGHTH:
+                struck = enumerate(pitches[::-1] if symbol == "U" else pitches)
+                notes += [(onset + int(n * roll), p, length - int(n * roll)) for n, p in struck]
+            else:
+                notes += [(onset, pitch, length) for pitch in pitches]
     return notes
 
 

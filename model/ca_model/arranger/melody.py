@@ -6,7 +6,7 @@ from itertools import pairwise
 from ca_model.arranger.chords import Chord, Key, nearest, step_from
 from ca_model.arranger.dice import Dice
 from ca_model.arranger.player import Player
-from ca_model.arranger.rhythm import EIGHTH, SIXTEENTH, Hit, vary
+from ca_model.arranger.rhythm import EIGHTH, SIXTEENTH, Hit, invent, vary
 from ca_model.arranger.song import Note, Section, Song
 
 # How readily a voice moves by each number of semitones.
@@ -63,7 +63,7 @@ class Voice:
             else:
                 place = index / len(hits)
                 aim = self.centre + rise * (place - 0.5) + arch * (4 * place * (1 - place) - 0.6)
-                passing = 0.1 if is_last else 0.25 if is_weighty else 0.7
+                passing = 0.1 if is_last else 0.35 if is_weighty else 0.95
                 weights = self._choices(before, aim, chord, passing, pentatonic)
                 if len(notes) > 2 and notes[-3][1] == before and notes[-2][1] in weights:
                     weights[notes[-2][1]] *= 0.35  # do not rock between two notes, or stick on one
@@ -99,9 +99,9 @@ def _rubs(pitch: int, chord: Chord) -> bool:
 
 def _voice(song: Song, centre: int, dice: Dice) -> Voice:
     has_room = song.style.swung != EIGHTH and song.meter.beat == 24
-    is_quick = has_room and dice.chance((118 - song.tempo) / 40)
-    syncopation = dice.uniform(0.1, 0.8) if song.meter.bar == 96 else 0.03
-    flow = dice.uniform(0.3, 0.8)
+    is_quick = has_room and dice.chance((124 - song.tempo) / 44)
+    syncopation = dice.uniform(0.1, 0.6) if song.meter.bar == 96 else 0.03
+    flow = dice.uniform(0.4, 0.88)
     unit = SIXTEENTH if is_quick else EIGHTH
     return Voice(song, dice, centre, unit, dice.uniform(1, 5), syncopation, flow)
 
@@ -191,6 +191,33 @@ def melody(player: Player) -> list[Note]:
 def counter(player: Player) -> list[Note]:
     """A slower tune of its own."""
     return _tunes(player, player.dice.randint(55, 76), slow=True)
+
+
+def hook(player: Player) -> list[Note]:
+    """A short tune that loops on the same pitches while the chords move under it."""
+    song, dice = player.song, player.dice
+    voice = _voice(song, dice.randint(60, 82), dice)
+
+    def plan(section: Section) -> tuple[int, list[Note]]:
+        figure = invent(song.meter, voice.unit, "x", "x", dice)
+        line = section.bars.start * song.meter.bar
+        hits = [(line + at, n, what) for at, n, what in figure.hits[dice.randint(0, 1) :]]
+        notes = voice.sing(hits, section.key, voice.centre, [])
+        span = max(figure.span, song.meter.bar * dice.choice((1, 1, 2)))
+        return span, [(at - line, pitch - section.key.tonic, n) for at, pitch, n in notes]
+
+    notes = []
+    for section, (span, loop) in player.plans(plan, 0.6):
+        stop = section.bars.stop * song.meter.bar
+        for line in range(section.bars.start * song.meter.bar, stop, span):
+            for at, above_tonic, length in loop:
+                chord = song.chord_at(line + at)
+                pitch = nearest(section.key.tonic + above_tonic, chord.scale)
+                if length > EIGHTH and _rubs(pitch, chord):
+                    pitch = nearest(pitch, chord.tones)
+                if line + at < stop:
+                    notes.append((line + at, pitch, length))
+    return notes
 
 
 def harmony(player: Player) -> list[Note]:

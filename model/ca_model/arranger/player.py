@@ -25,7 +25,7 @@ class Player:
     def __init__(self, song: Song, sections: list[Section], program: int, dice: Dice) -> None:
         self.song, self.sections, self.program, self.dice = song, sections, program, dice
         # The chance of each further change to a bar.
-        self.looseness = dice.pick({0: 3, 0.12: 3, 0.3: 3, 0.5: 2, 0.7: 1})
+        self.looseness = dice.pick({0: 3.5, 0.1: 3.5, 0.25: 3, 0.45: 2, 0.7: 1})
         if song.style.sound == "synthetic":
             self.looseness *= 0.4
         self.follows_pushes = dice.chance(0.88)

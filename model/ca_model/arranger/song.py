@@ -159,8 +159,9 @@ def compose(style: Style, bars: int, dice: Dice) -> Song:
             colours[name] = dice.getrandbits(32)
         elif dice.chance(0.07):
             key = Key((key.tonic + dice.pick({2: 4, 1: 4, 3: 1, 5: 1})) % 12, key.mode)
-        section = song.add_section(name, len(charts[name]), key, dice)
-        _write_chart(song, section, charts[name], sevenths, Dice(colours[name]))
+        chart = charts[name][: bars + 1 - song.bars]  # a spare bar takes the false ending
+        section = song.add_section(name, len(chart), key, dice)
+        _write_chart(song, section, chart, sevenths, Dice(colours[name]))
         name = dice.pick(_NEXT[name])
     return song
 
