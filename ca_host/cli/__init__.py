@@ -7,12 +7,16 @@ from typing import Any
 
 import click
 
+from ca_host.cli.composing import continue_, infill, prompt, vary
+from ca_host.cli.demo import demo
+from ca_host.cli.inspect import inspect
+from ca_host.cli.listing import instrument, models, plugins
 from ca_host.cli.terminal import Warnings
 from ca_host.errors import HostError, describe, printable
 from ca_host.host import Host
 from ca_host.plugins import failure, log
 
-_CORE_COMMANDS: tuple[click.Command, ...] = ()
+_CORE_COMMANDS = (demo, inspect, infill, continue_, vary, prompt, instrument, plugins, models)
 
 
 class _Commands(click.Group):

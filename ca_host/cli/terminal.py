@@ -1,12 +1,22 @@
-"""What every command shows in the same way: warnings and progress."""
+"""What every command shows in the same way: lines, tables, warnings and progress."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from unicodedata import combining, east_asian_width
 
 import click
 
 from ca_host.errors import printable
+
+
+def say(line: str) -> None:
+    """Print a line that may hold names from a user's file."""
+    click.echo(printable(line))
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def warn(message: str) -> None:
@@ -39,3 +49,20 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
             bar.update(done - bar.n)
 
         yield show
+
+
+def table(rows: Iterable[Sequence[str]]) -> None:
+    """Print rows in columns."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(width, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        click.echo("  ".join(map(padded, row, widths)).rstrip())
+
+
+def width(text: str) -> int:
+    """The columns that a text takes in a terminal, where many scripts take two for a letter."""
+    return sum(0 if combining(c) else 2 if east_asian_width(c) in "WF" else 1 for c in text)
+
+
+def padded(text: str, columns: int) -> str:
+    return text + " " * (columns - width(text))

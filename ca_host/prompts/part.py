@@ -17,8 +17,14 @@ from ca_host.prompts.score import BAR, DURATION, ONSET, PITCH
 from ca_host.prompts.timeline import Timeline
 
 _NEARBY = 8  # measures
-# Onsets to the quarter note of a part with no notes yet, for each General MIDI family, and drums.
-_USUAL_DENSITY = (1.6, 1.6, 1.0, 2.0, 1.5, 1.1, 0.7, 1.1, 1.3, 1.3, 1.7, 0.5, 0.8, 1.8, 1.5, 0.5, 2.6)  # fmt: skip
+# Onsets to the quarter note of a part with no notes yet, for each General MIDI family.
+_USUAL_DENSITY = (
+    *(1.6, 1.6, 1.0, 2.0),  # pianos, mallets, organs, guitars
+    *(1.5, 1.1, 0.7, 1.1),  # basses, strings, ensembles, brass
+    *(1.3, 1.3, 1.7, 0.5),  # reeds, pipes, leads, pads
+    *(0.8, 1.8, 1.5, 0.5),  # synth effects, folk instruments, percussion, sound effects
+    2.6,  # drums
+)
 
 
 class Part:

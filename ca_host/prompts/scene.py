@@ -1,4 +1,4 @@
-"""The music around a request as a model sees it: quantised, with the tracks in the paper's order."""
+"""The music around a request as a model sees it: quantised, and in the paper's order."""
 
 import numpy as np
 

@@ -63,7 +63,7 @@ class Timeline:
         return measures + over, np.where(over, excess * past_end, steps)
 
     def onset_ticks(self, measure: int) -> dict[int, tuple[int, int]]:
-        """For each step that the resolution can express: its tick, and the last that rounds to it."""
+        """For each step that ticks can express: its tick, and the last tick that rounds to it."""
         start, end = self.starts[measure : measure + 2].tolist()
         spans = _onset_ticks(end - start, int(self.lengths[measure]), self.resolution)
         return {step: (start + tick, start + last) for step, tick, last in spans}

@@ -1,0 +1,74 @@
+"""Around a run of the pipeline: where its result will go, its progress, and what it wrote."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+
+from ca_host.bar_numbers import bar_numbers
+from ca_host.cli.selection import label
+from ca_host.cli.terminal import counted, progress_bar, say, warn
+from ca_host.errors import HostError
+from ca_host.files import check_writable, take_paths
+from ca_host.host import Host
+from ca_host.limits import check_request
+from ca_host.request import Request, Result, Take
+
+
+def destinations_for(
+    host: Host, request: Request, outputs: Sequence[str], suffix: str
+) -> Sequence[str]:
+    """The given outputs, or a new name beside the input. A bad one is found now, not after."""
+    check_request(request)
+    if outputs:
+        for output in outputs:
+            _rehearse(host, request, output)
+        return outputs
+    stem, extension = os.path.splitext(request.project.path or "untitled.mid")
+    try:
+        return [_rehearse(host, request, _unused(f"{stem}-{suffix}", extension, request.takes))]
+    except HostError:  # a format may have a reader and no writer
+        return [_rehearse(host, request, _unused(f"{stem}-{suffix}", ".mid", request.takes))]
+
+
+def _rehearse(host: Host, request: Request, destination: str) -> str:
+    unchanged = Result(project=request.project, cells=frozenset(), takes=(Take({}),))
+    for path in host.render(unchanged, destination):
+        check_writable(path)
+    return destination
+
+
+def _unused(stem: str, extension: str, takes: int) -> str:
+    names = (f"{stem}{number if number > 1 else ''}{extension}" for number in count(1))
+    return next(
+        name for name in names if not any(map(os.path.lexists, [name, *take_paths(name, takes)]))
+    )
+
+
+def generate(host: Host, request: Request) -> Result:
+    with progress_bar() as progress:
+        result = host.infill(request, progress)
+    for warning in result.warnings:
+        warn(warning)
+    return result
+
+
+def report(host: Host, request: Request, result: Result, paths: Sequence[str]) -> None:
+    """Say what was written, where, and how to get the same notes again."""
+    tracks = result.project.tracks
+    for index, notes in result.takes[0].notes.items():
+        bars = bar_numbers(bar for track, bar in result.cells if track == index)
+        kind = "new track" if index >= len(tracks) - result.added_tracks else "track"
+        name = label(tracks[index])
+        if kind == "new track" and (sound := label(replace(tracks[index], name=""))) != name:
+            name += f" ({sound})"
+        say(f"Wrote {kind} {index + 1}, {name}, {bars}: {counted(len(notes), 'note')}")
+    if len(result.takes) > 1:
+        say(f"There are {len(result.takes)} takes, best first. The counts are those of the first.")
+    for path in paths:
+        say(f"Saved {path}")
+    again = f"--seed {result.seed}"
+    if result.temperature != (request.temperature or host.infiller(request.model).temperature):
+        again += f" --temperature {result.temperature:g}"
+        say(f"The temperature was raised to {result.temperature:g} to avoid an earlier answer.")
+    say(f"For the same notes again, use {again}")
