@@ -19,7 +19,7 @@ class Frames:
         return slip.encode(packet) if self._slip else len(packet).to_bytes(4) + packet
 
     def feed(self, data: bytes) -> None:
-        if self._slip is None:
+        if self._slip is None and data:
             self._slip = data[0] in _SLIP_OPENINGS
         self._buffer += data
 

@@ -9,6 +9,11 @@ PROTOCOL_VERSION = 1
 DEFAULT_PORT = 7471
 LOOPBACK = "127.0.0.1"
 
+REPLIES = {
+    *("/ca/pong", "/ca/installed", "/ca/progress", "/ca/added", "/ca/cells", "/ca/take"),
+    *("/ca/warning", "/ca/done", "/ca/error"),
+}
+
 MAX_PACKET_BYTES = 65_536
 MAX_BUNDLE_DEPTH = 8
 MAX_ID_CHARACTERS = 64
@@ -19,16 +24,18 @@ MAX_REQUEST_BYTES = 16_000_000
 MAX_NOTES = 200_000  # pedal presses count too
 MAX_TRACKS = 1_000
 MAX_BARS = 10_000
+MAX_BAR_QUARTERS = 128
 MAX_CELLS = 4_096
 MAX_TAKES = 16
 MAX_INT = 2**31 - 1
 
 # Of the server.
 MAX_CONNECTIONS = 32
-MAX_DRAFTS = 64
+MAX_DRAFTS = 32
 MAX_JOBS = 16
 # One client's share of the drafts, and of the jobs, so that it cannot crowd out the others.
 MAX_PER_CLIENT = 4
+CLIENT_TIMEOUT_SECONDS = 60.0
 
 Code = Literal["invalid", "version", "token", "lost", "limit", "busy", "cancelled", "failed"]
 
