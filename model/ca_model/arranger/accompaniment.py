@@ -11,7 +11,15 @@ from ca_model.arranger.band import backing
 from ca_model.arranger.chords import Chord, Key, chord_named
 from ca_model.arranger.dice import Dice
 from ca_model.arranger.notation import DRUMS, Layout, Part, notate
-from ca_model.arranger.rhythm import COMMON, SIX_EIGHT, SIXTEENTH, TWELVE_EIGHT, WALTZ, Meter
+from ca_model.arranger.rhythm import (
+    COMMON,
+    EIGHTH,
+    SIX_EIGHT,
+    SIXTEENTH,
+    TWELVE_EIGHT,
+    WALTZ,
+    Meter,
+)
 from ca_model.arranger.roles import ROLES
 from ca_model.arranger.song import Note, Song
 from ca_model.arranger.styles import STYLES
@@ -35,6 +43,7 @@ Weights = NDArray[np.float64]
 def accompany(score: Score, rng: np.random.Generator) -> Score | None:
     """The melody of `score`'s longest stretch in one meter, with a new band.
 
+    The melody keeps its pitches, and half the time gains a pop singer's syncopation.
     None if that is short, in a meter no style plays, has no tune, or has no clear chords.
     """
     score = _steady_stretch(score)
@@ -56,12 +65,12 @@ def accompany(score: Score, rng: np.random.Generator) -> Score | None:
     key, chords = heard
     dice = Dice.seeded_by(rng)
     song = _song(meter, float(score.tempos[0]), dice)
-    song.melody = tune
+    song.melody = _anticipated(tune, dice) if meter == COMMON and dice.chance(0.5) else tune
     for index, chord in enumerate(chords):
         song.change_to(chord, index * window)
     while song.bars < song_bars:
         song.add_section(dice.choice(("verse", "chorus")), min(8, song_bars - song.bars), key, dice)
-    lead = Part(dice.pick(ROLES["melody"].programs), tune)
+    lead = Part(dice.pick(ROLES["melody"].programs), song.melody)
     return notate(song, [lead, *backing(song, lead, dice)], layout, rng)
 
 
@@ -95,6 +104,20 @@ def _melody(notes: NDArray[np.int64], bars: int) -> list[Note]:
     return best
 
 
+def _anticipated(tune: list[Note], dice: Dice) -> list[Note]:
+    """The tune as a pop singer phrases it, reaching the same beats of every bar an eighth early."""
+    beats = dice.choice(((0,), (48,), (0, 48), (48, 72), (0, 72), (0, 48, 72)))
+    sung = tune[:1]
+    for onset, pitch, length in tune[1:]:
+        last_onset, last_pitch, last_length = sung[-1]
+        room = onset - EIGHTH - last_onset
+        if onset % COMMON.bar in beats and room >= EIGHTH and dice.chance(0.8):
+            sung[-1] = (last_onset, last_pitch, min(last_length, room))
+            onset, length = onset - EIGHTH, length + EIGHTH
+        sung.append((onset, pitch, length))
+    return sung
+
+
 def _harmony(notes: NDArray[np.int64], window: int, count: int) -> tuple[Key, list[Chord]] | None:
     """The key, and a chord for each window."""
     starts = np.arange(count)[:, None] * window
@@ -116,8 +139,7 @@ def _harmony(notes: NDArray[np.int64], window: int, count: int) -> tuple[Key, li
     path = _smoothest(fits + 0.12 * rooted - list(_CANDIDATES.values()))
     if np.average(fits[np.arange(count), path], weights=totals[:, 0]) < _LEAST_FIT:
         return None
-    found = [chords[index] for index in path]
-    return key, found
+    return key, [chords[index] for index in path]
 
 
 def _smoothest(scores: Weights) -> list[int]:

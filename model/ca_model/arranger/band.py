@@ -86,7 +86,8 @@ def _entrances(song: Song, presence: float, dice: Dice) -> list[Section]:
 def _doubled(part: Part, role: Role, dice: Dice) -> Part:
     """The same notes on another instrument, perhaps an octave away."""
     program = dice.pick({other: w for other, w in role.programs.items() if other != part.program})
-    octave = dice.pick({0: 7, 12: 2}) if role is not ROLES["bass"] else 0
+    has_room = role is not ROLES["bass"] and all(pitch <= 79 for _, pitch, _ in part.notes)
+    octave = 12 if has_room and dice.chance(0.3) else 0
     return part._replace(program=program, notes=[(at, p + octave, n) for at, p, n in part.notes])
 
 

@@ -93,10 +93,10 @@ _FILLS = (". . . 5a", ". . 1 aa", ". . 1a aa", ". . 85 3a", ". . 1 a", ". . 13 5
 
 def bass(player: Player) -> list[Note]:
     song, dice = player.song, player.dice
-    low = dice.pick({24: 1, 26: 2, 28: 8, 29: 3, 31: 5, 33: 4, 35: 1.5, 36: 1})
+    low = dice.pick({24: 1, 26: 2.5, 28: 8, 29: 3, 31: 5, 33: 4, 35: 1.5, 36: 1})
     symbols = dice.pick({"1": 3, "11115a": 4, "1158va": 3, "11358aa": 1})
     wanders = player.looseness * dice.choice((0, 0.3, 0.8))
-    leads_in = player.looseness * dice.choice((0, 0.5, 1))
+    leads_in = player.looseness * dice.choice((0, 0.6, 1.3))
     strokes: list[Stroke] = []
     for section, figure in player.plans(lambda section: _line(player, section, symbols)):
         strokes += _with_fills(

@@ -97,10 +97,10 @@ compound 1 ... x..
 _SHAKES = {"xx": 5, "xxxx": 5, "x": 1.5, ".x": 1, "x.xx": 1}
 _BACKBEATS = {". x": 8, ". . . x": 2, ". xx . x": 1.5, "x": 1}
 _PERCUSSION = (
-    (TAMBOURINE, 0.16, _SHAKES),
+    (TAMBOURINE, 0.13, _SHAKES),
     (TAMBOURINE, 0.14, _BACKBEATS),
-    (CABASA, 0.17, _SHAKES),
-    (MARACAS, 0.1, _SHAKES),
+    (CABASA, 0.13, _SHAKES),
+    (MARACAS, 0.08, _SHAKES),
     (CLAP, 0.13, _BACKBEATS),
     (COWBELL, 0.03, {"x": 1}),
     (WOOD, 0.03, {"x .x . x . x x .": 1, ". . . x": 1, ". x": 1}),
@@ -188,7 +188,7 @@ def _kit(player: Player, section: Section, hat: int, cymbal: Figure, snare: Figu
             voices.append(Voice(read(dice.choice((". p", ". p", "p")), style.meter), (), "p", 9))
     else:
         is_washy = feel == "rock" and dice.chance(0.08 + 0.08 * section.energy)
-        voices.append(Voice(cymbal, (OPEN if is_washy else hat,), "xxo", 1.3))
+        voices.append(Voice(cymbal, (OPEN if is_washy else hat,), "xxo", 2))
     return voices
 
 
@@ -211,7 +211,7 @@ def _percussion(player: Player) -> list[Voice]:
             figure = invent(style.meter, style.unit, "x", "xxhl", dice)
         elif dice.chance(0.15):
             figure = develop(figure, style.meter, style.unit, "x", dice)
-        voices.append(Voice(figure, (drum,), steadiness=5))
+        voices.append(Voice(figure, (drum,), steadiness=8))
     return voices
 
 
@@ -275,6 +275,8 @@ def _fill(beats: range, patterns: dict[str, float], dice: Dice) -> set[tuple[int
 
 
 def _pushed(player: Player, hits: set[tuple[int, int]], crashes: float) -> set[tuple[int, int]]:
+    if player.song.style.sound == "synthetic":  # a drum machine does not lean
+        return hits
     accent = player.dice.pick({CRASH: crashes, OPEN: 0.5, KICK: 1.5})
     for time, early in player.song.pushes.items():
         if (time, KICK) in hits and player.follows_pushes:

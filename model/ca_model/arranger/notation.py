@@ -68,7 +68,7 @@ def _performed(song: Song, part: Part, layout: Layout, rng: np.random.Generator)
     length = np.minimum(last - first, LONGEST) * (part.program != DRUMS)
     velocity = rng.normal(88, 13) + rng.normal(0, 6, len(first)) + 6 * (first % QUARTER == 0)
     rows = np.stack([first, pitch, length, velocity.clip(25, 127).astype(np.int64)], 1)
-    return rows[(first >= 0) & (first < layout.bars * layout.bar)]
+    return rows[(first >= 0) & (first < layout.bars * layout.bar) & (pitch < 128)]
 
 
 def _swung(times: Steps, value: int) -> NDArray[np.float64]:
