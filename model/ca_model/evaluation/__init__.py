@@ -1,0 +1,1 @@
+"""The paper's objective evaluation, with a baseline and guards beside it."""
