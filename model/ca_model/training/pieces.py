@@ -1,0 +1,83 @@
+"""Drawing pieces from a lopsided corpus, and from the arranger."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from fnmatch import fnmatchcase
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ca_host import HostError
+from ca_host.prompts import Score
+from ca_model import arranger
+from ca_model.corpus.store import Corpus, Piece
+from ca_model.training.recipe import Mixture
+
+_TRIES_TO_ACCOMPANY = 8
+
+
+class Pieces:
+    """Training and validation pieces. `held_back` overrides the corpus's own split."""
+
+    def __init__(
+        self, corpus: Corpus, mixture: Mixture, held_back: Collection[int] | None = None
+    ) -> None:
+        self.corpus, self._mixture = corpus, mixture
+        held = np.array([piece.split == "validation" for piece in corpus.pieces])
+        if held_back is not None:
+            held = np.isin(np.arange(len(corpus)), list(held_back))
+        groups = _groups(corpus, mixture)
+        self._bounds = {
+            validation: _chances(corpus.pieces, np.where(held == validation, groups, -1), mixture)
+            for validation in (False, True)
+        }
+        if not self._bounds[False][-1]:
+            raise HostError(f"{corpus.folder} has no piece to train on. Prepare more files.")
+        self.can_validate = bool(self._bounds[True][-1])
+
+    def draw(self, rng: np.random.Generator, validation: bool = False) -> Score:
+        """One piece. Validation pieces are never rule-made."""
+        chance = 1.0 if validation else rng.random()
+        if chance < self._mixture.arranged:
+            return arranger.arrange(rng)
+        if chance < self._mixture.arranged + self._mixture.accompanied:
+            for _ in range(_TRIES_TO_ACCOMPANY):
+                if score := arranger.accompany(self._real(rng, False), rng):
+                    return score
+        return self._real(rng, validation)
+
+    def _real(self, rng: np.random.Generator, validation: bool) -> Score:
+        bounds = self._bounds[validation]
+        return self.corpus[int(bounds.searchsorted(rng.random() * bounds[-1], "right"))]
+
+
+def _groups(corpus: Corpus, mixture: Mixture) -> list[int]:
+    """Each piece's group, or -1."""
+    sources = sorted({piece.source for piece in corpus.pieces})
+    group_of: dict[str, int] = {}
+    for index, group in enumerate(mixture.groups):
+        matches = [s for s in sources if any(fnmatchcase(s, glob) for glob in group.sources)]
+        if not matches:
+            raise HostError(
+                f"No source in {corpus.folder} matches {', '.join(group.sources)}. "
+                f"In the recipe's groups, use some of: {', '.join(sources[:30])}."
+            )
+        group_of = dict.fromkeys(matches, index) | group_of
+    return [group_of.get(piece.source, -1) for piece in corpus.pieces]
+
+
+def _chances(
+    pieces: Sequence[Piece], groups: NDArray[np.int64], mixture: Mixture
+) -> NDArray[np.float64]:
+    """The running sum of the pieces' chances. A work weighs as one piece of its whole size."""
+    notes = np.array([piece.notes for piece in pieces], float)
+    work_notes: Counter[str] = Counter()
+    for piece in pieces:
+        work_notes[piece.work] += piece.notes
+    whole = np.array([work_notes[piece.work] for piece in pieces], float)
+    sizes = whole**mixture.size_power * notes / whole
+    chances = np.zeros(len(pieces))
+    for index, group in enumerate(mixture.groups):
+        members = groups == index
+        chances[members] = group.weight * sizes[members] / (sizes[members].sum() or 1)
+    return chances.cumsum()
