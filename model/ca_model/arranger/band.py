@@ -14,14 +14,10 @@ from ca_model.arranger.song import Section, Song, compose
 from ca_model.arranger.styles import STYLES, Style
 
 
-def arrange(rng: np.random.Generator) -> Score:
-    """16 to 32 bars of a new song for a band, in a style drawn at random."""
+def arrange(rng: np.random.Generator, style_name: str | None = None) -> Score:
+    """16 to 32 bars of a new song for a band, in one of `STYLES`: by default, a random one."""
     dice = Dice.seeded_by(rng)
-    style = STYLES[dice.pick({name: style.weight for name, style in STYLES.items()})]
-    return arrange_in(style, dice, rng)
-
-
-def arrange_in(style: Style, dice: Dice, rng: np.random.Generator) -> Score:
+    style = STYLES[style_name or dice.pick({name: style.weight for name, style in STYLES.items()})]
     layout = _layout(style, dice)
     song = compose(style, ceil(layout.bars * layout.bar / layout.stretch / style.meter.bar), dice)
     sung = [section for section in song.sections if section.name not in ("intro", "solo")]

@@ -125,11 +125,10 @@ def _line(player: Player, section: Section, symbols: str) -> Figure:
         walks = ("1 3 5 a", "1 2 3 a", "1 5 8 a", "1 a 5 a", "8 5 3 a", "1 v 1 a", "1 w v a")
         return read(" ".join(dice.choices(walks, k=4)), style.meter)
     if next(iter(style.idioms)) in _ON_THE_KICK and dice.chance(0.4):
-        onsets = [hit[0] for hit in section.kick.hits]
         longest = dice.pick({style.meter.bar: 5, 2 * EIGHTH: 2, EIGHTH: 1})
         hits = [
-            (at, min(end - at, longest), dice.choice(symbols) if at and dice.chance(0.3) else "1")
-            for at, end in zip(onsets, [*onsets[1:], section.kick.span], strict=True)
+            (at, min(held, longest), dice.choice(symbols) if at and dice.chance(0.3) else "1")
+            for at, held, _ in section.kick.legato("1").hits
         ]
         return Figure(tuple(hits), section.kick.span)
     return player.figure(LINES, symbols)

@@ -153,7 +153,7 @@ def strum(player: Player) -> list[Note]:
     voices, centre = dice.choice((3, 4, 4)), dice.randint(57, 64)
     roll = dice.pick({0: 7, 0.5: 1, 0.8: 1})  # steps from each string to the next
     notes = []
-    for section, figure in player.plans(lambda _: player.figure(STRUMS, "DUU"), 0.55):
+    for section, figure in player.plans(lambda s: player.comping(s, STRUMS, "DUU"), 0.55):
         for onset, length, symbol, chord in player.strokes(section, figure, "DUU"):
             strings = shape(chord, capo, barred)
             if symbol in "Bb":
@@ -219,7 +219,7 @@ def power(player: Player) -> list[Note]:
     riff_grip = dice.choice(((0,), (0,), (0, 7)))
     symbols = dice.choice(("P", "PP1"))
     notes = []
-    for section, figure in player.plans(lambda _: player.figure(POWER, symbols), 0.35):
+    for section, figure in player.plans(lambda s: player.comping(s, POWER, symbols), 0.35):
         if section.riff:
             notes += [
                 (onset, degree(symbol, chord, low) + above, length)

@@ -126,7 +126,9 @@ def keys(player: Player) -> list[Note]:
     pedals = player.program < 8 and dice.chance(0.45)
 
     def plan(section: Section) -> tuple[Figure, int]:
-        return player.figure(RIGHT_HAND, symbols), home + dice.choice((0, 0, 2)) * section.energy
+        return player.comping(section, RIGHT_HAND, symbols), home + dice.choice(
+            (0, 0, 2)
+        ) * section.energy
 
     notes = []
     for section, (figure, centre) in player.plans(plan, 0.4):

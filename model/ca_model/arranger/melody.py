@@ -1,109 +1,17 @@
 """Tunes: the sung melody, and the voices that harmonise, answer and run against it."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
-from ca_model.arranger.chords import Chord, Key, nearest, step_from
+from ca_model.arranger.chords import Key, nearest, step_from
 from ca_model.arranger.dice import Dice
 from ca_model.arranger.player import Player
-from ca_model.arranger.rhythm import EIGHTH, SIXTEENTH, Hit, invent, vary
+from ca_model.arranger.rhythm import EIGHTH, invent, vary
 from ca_model.arranger.song import Note, Section, Song
+from ca_model.arranger.voice import Voice, rubs, voice_for
 
-# How readily a voice moves by each number of semitones.
-_LEAPS = (0, 2.6, 4.2, 1.9, 1.1, 0.8, 0.03, 0.35, 0.08, 0.12, 0.03, 0.01, 0.08)
 _SCHEMES = {"abab": 3, "abac": 4, "aaab": 3, "aabc": 3, "aaba": 1.5, "abcd": 2, "aabb": 1.5}
-
-
-@dataclass
-class Voice:
-    """How someone sings or plays a line."""
-
-    song: Song
-    dice: Dice
-    centre: int
-    unit: int  # of its quick notes
-    repeats: float  # how readily it repeats a note, on the scale of `_LEAPS`
-    syncopation: float
-    flow: float  # the share of quick notes
-
-    def rhythm(self, start: int, stop: int) -> list[Hit]:
-        """Syllables from `start`, ending on a longer note that is let go at `stop`."""
-        dice, unit, beat = self.dice, self.unit, self.song.meter.beat
-        last = max(start, stop - unit * dice.pick({1: 1, 2: 3, 3: 2, 4: 2.5, 6: 1.5}))
-        onsets = [start]
-        while onsets[-1] < last:
-            at = onsets[-1]
-            if beat == 36:
-                lengths = {1: self.flow, 2: 0.5 * (at % beat == 0), 3: 0.3 * (at % beat == 0)}
-            elif at // unit % 2:
-                lengths = {1: self.flow, 2: self.syncopation, 3: self.syncopation / 2}
-            else:
-                lengths = {1: self.flow, 2: 1 - self.flow, 3: 0.12, 4: 0.08}
-            onsets.append(at + unit * dice.pick(lengths))
-        onsets = [at for at in onsets if at < stop]
-        return [(at, end - at, "x") for at, end in pairwise([*onsets, stop])]
-
-    def sing(self, hits: list[Hit], key: Key, before: int, model: list[Note]) -> list[Note]:
-        """Pitches for `hits`, keeping those of `model` at the same times where the chords allow."""
-        dice = self.dice
-        rise, arch = dice.gauss(-1.5, 3), dice.uniform(0, 4)
-        remembered = {onset: pitch for onset, pitch, _ in model}
-        pentatonic = key.pentatonic
-        notes: list[Note] = []
-        for index, (onset, length, _) in enumerate(hits):
-            chord = self.song.chord_at(onset + min(length - 1, EIGHTH))
-            is_last = index == len(hits) - 1
-            is_weighty = (
-                is_last or length > 2 * self.unit or onset % (2 * self.song.meter.beat) == 0
-            )
-            if onset in remembered:
-                pitch = nearest(remembered[onset], chord.scale)
-                if is_weighty and _rubs(pitch, chord):
-                    pitch = nearest(pitch, chord.tones)
-            else:
-                place = index / len(hits)
-                aim = self.centre + rise * (place - 0.5) + arch * (4 * place * (1 - place) - 0.6)
-                passing = 0.1 if is_last else 0.35 if is_weighty else 0.95
-                weights = self._choices(before, aim, chord, passing, pentatonic)
-                if len(notes) > 2 and notes[-3][1] == before and notes[-2][1] in weights:
-                    weights[notes[-2][1]] *= 0.35  # do not rock between two notes, or stick on one
-                pitch = dice.pick(weights)
-            notes.append((onset, pitch, length))
-            before = pitch
-        return notes
-
-    def _choices(
-        self, before: int, aim: float, chord: Chord, passing: float, pentatonic: tuple[int, ...]
-    ) -> dict[int, float]:
-        weights = {}
-        must_resolve = _rubs(before, chord)
-        for pitch in range(before - 9, before + 10):
-            if pitch % 12 not in chord.scale:
-                continue
-            leap = abs(pitch - before)
-            weight = _LEAPS[leap] if leap else self.repeats
-            if pitch % 12 not in chord.tones:
-                weight *= passing * (0.55 if _rubs(pitch, chord) else 1) * (0.4 if leap > 3 else 1)
-            if pitch % 12 not in pentatonic:
-                weight *= 0.6
-            if must_resolve and leap > 2:
-                weight *= 0.2
-            weights[pitch] = weight / (1 + ((pitch - aim) / 4.5) ** 4)
-        return weights
-
-
-def _rubs(pitch: int, chord: Chord) -> bool:
-    tones = chord.tones
-    return pitch % 12 not in tones and ((pitch - 1) % 12 in tones or (pitch + 1) % 12 in tones)
-
-
-def _voice(song: Song, centre: int, dice: Dice) -> Voice:
-    has_room = song.style.swung != EIGHTH and song.meter.beat == 24
-    is_quick = has_room and dice.chance((124 - song.tempo) / 44)
-    syncopation = dice.uniform(0.1, 0.6) if song.meter.bar == 96 else 0.03
-    flow = dice.uniform(0.4, 0.88)
-    unit = SIXTEENTH if is_quick else EIGHTH
-    return Voice(song, dice, centre, unit, dice.uniform(1, 5), syncopation, flow)
 
 
 def _tune(
@@ -168,15 +76,13 @@ def _one_at_a_time(notes: list[Note]) -> list[Note]:
     return [(at, pitch, min(n, end - at)) for (at, pitch, n), end in zip(notes, ends, strict=False)]
 
 
-def _tunes(player: Player, centre: int, slow: bool = False) -> list[Note]:
+def _tunes(player: Player, centre: int, **manner: Any) -> list[Note]:
     dice = player.dice
     freedom = dice.uniform(0.1, 0.65)
 
     def plan(section: Section) -> tuple[Voice, dict[str, list[Note]]]:
-        voice = _voice(player.song, centre + dice.randint(0, 3) * section.energy, dice)
-        if slow:
-            voice.unit, voice.repeats, voice.syncopation = player.song.meter.beat, 0.3, 0.1
-        return voice, {}
+        voice = voice_for(player.song, centre + dice.randint(0, 3) * section.energy, dice)
+        return replace(voice, **manner), {}
 
     notes = []
     for section, (voice, memory) in player.plans(plan, keep=0):
@@ -188,15 +94,28 @@ def melody(player: Player) -> list[Note]:
     return _tunes(player, player.dice.pick({57: 1, 60: 2, 63: 3, 66: 3, 69: 3, 72: 2, 76: 1}))
 
 
+def solo(player: Player) -> list[Note]:
+    """An instrument's tune, which runs more than a singer's and repeats fewer notes."""
+    return _tunes(
+        player, player.dice.randint(62, 75), repeats=0.7, flow=player.dice.uniform(0.5, 0.95)
+    )
+
+
 def counter(player: Player) -> list[Note]:
     """A slower tune of its own."""
-    return _tunes(player, player.dice.randint(55, 76), slow=True)
+    return _tunes(
+        player,
+        player.dice.randint(55, 76),
+        unit=player.song.meter.beat,
+        repeats=0.3,
+        syncopation=0.1,
+    )
 
 
 def hook(player: Player) -> list[Note]:
     """A short tune that loops on the same pitches while the chords move under it."""
     song, dice = player.song, player.dice
-    voice = _voice(song, dice.randint(60, 82), dice)
+    voice = voice_for(song, dice.randint(60, 82), dice)
 
     def plan(section: Section) -> tuple[int, list[Note]]:
         figure = invent(song.meter, voice.unit, "x", "x", dice)
@@ -213,7 +132,7 @@ def hook(player: Player) -> list[Note]:
             for at, above_tonic, length in loop:
                 chord = song.chord_at(line + at)
                 pitch = nearest(section.key.tonic + above_tonic, chord.scale)
-                if length > EIGHTH and _rubs(pitch, chord):
+                if length > EIGHTH and rubs(pitch, chord):
                     pitch = nearest(pitch, chord.tones)
                 if line + at < stop:
                     notes.append((line + at, pitch, length))
@@ -241,8 +160,9 @@ def harmony(player: Player) -> list[Note]:
 def answers(player: Player) -> list[Note]:
     """Licks where the melody holds or rests."""
     song, dice = player.song, player.dice
-    voice = _voice(song, dice.randint(62, 78), dice)
-    voice.repeats, voice.flow = 0.5, dice.uniform(0.6, 0.9)
+    voice = replace(
+        voice_for(song, dice.randint(62, 78), dice), repeats=0.5, flow=dice.uniform(0.6, 0.9)
+    )
     eagerness, in_thirds = dice.uniform(0.45, 1), dice.chance(0.25)
     bar, beat = song.meter
     section_of = {number: section for section in player.sections for number in section.bars}

@@ -60,7 +60,7 @@ def _performed(song: Song, part: Part, layout: Layout, rng: np.random.Generator)
         gate += by_onset + rng.normal(0, part.wobble / 3, len(onset))
     end -= (1 - gate.clip(0.25, 1.15)) * np.minimum(end - start, 1.5 * QUARTER)
     first = _snapped(start)
-    last = np.maximum(_snapped(end), _snapped(first + 3.0))
+    last = np.maximum(_snapped(end), _snapped(first + 3))
     order = np.unique(pitch * 2**20 + first, return_index=True)[1]
     first, last, pitch = first[order], last[order], pitch[order]
     restruck = np.flatnonzero(pitch[1:] == pitch[:-1])
@@ -78,6 +78,6 @@ def _swung(times: Steps, value: int) -> NDArray[np.float64]:
     return (2 * pair + np.interp(within, (0, value, 2 * value), (0, 4 / 3, 2))) * value
 
 
-def _snapped(times: NDArray[np.float64]) -> Steps:
+def _snapped(times: NDArray[np.float64] | Steps) -> Steps:
     quarters, within = np.divmod(np.rint(times).astype(np.int64), QUARTER)
-    return quarters * QUARTER + _NEAREST[within]
+    return np.asarray(quarters * QUARTER + _NEAREST[within], np.int64)

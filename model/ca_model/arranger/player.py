@@ -29,6 +29,7 @@ class Player:
         if song.style.sound == "synthetic":
             self.looseness *= 0.4
         self.follows_pushes = dice.chance(0.88)
+        self._colour = dice.pick({"as written": 6, "triads": 2.5, "ninths": 1.5})
         self._voicings: dict[tuple[tuple[int, ...], int, int], tuple[int, ...]] = {}
         self._hand: tuple[int, ...] = ()
 
@@ -56,6 +57,12 @@ class Player:
         if dice.chance(novelty):
             return develop(figure, style.meter, self.unit(), symbols, dice)
         return figure
+
+    def comping(self, section: Section, idioms: Idioms, symbols: str) -> Figure:
+        """A figure for chords, which now and then is the kick drum's."""
+        if self.dice.chance(0.1):
+            return section.kick.legato(symbols[0])
+        return self.figure(idioms, symbols)
 
     def hits(
         self, section: Section, figure: Figure, symbols: str, steadiness: float = 1
@@ -123,11 +130,16 @@ class Player:
 
     def voicing(self, chord: Chord, voices: int, centre: int) -> tuple[int, ...]:
         """A close voicing, led smoothly from the last. A chord mostly comes back as it was."""
-        grip = (chord.tones, voices, centre)
+        tones = chord.tones[:3] if self._colour == "triads" else chord.tones
+        ninth = (chord.root + 2) % 12
+        is_plain_major = len(tones) == 3 and (tones[1] - tones[0]) % 12 == 4
+        if self._colour == "ninths" and is_plain_major and ninth in chord.scale and voices > 2:
+            tones, voices = (*tones, ninth), 4
+        grip = (tones, voices, centre)
         if grip not in self._voicings:
-            self._voicings[grip] = close_voicing(chord.tones, voices, centre, self._hand)
+            self._voicings[grip] = close_voicing(tones, voices, centre, self._hand)
         elif self._voicings[grip] != self._hand and self.dice.chance(self.looseness / 2):
             elsewhere = centre + self.dice.randint(-3, 4)
-            self._voicings[grip] = close_voicing(chord.tones, voices, elsewhere, self._hand)
+            self._voicings[grip] = close_voicing(tones, voices, elsewhere, self._hand)
         self._hand = self._voicings[grip]
         return self._hand

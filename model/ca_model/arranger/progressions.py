@@ -107,7 +107,7 @@ jazz 1 III7 III7 VI7 VI7 II7 II7 V7 V7
 _MODE_OF = {"blues": "mixolydian", "jazz": "major"}
 
 # Where each chord tends to go, for progressions that are in no list.
-_MAJOR_MOVES = {
+_MAJOR_MOVES: dict[str, dict[str, float]] = {
     "I": {"IV": 9, "V": 6, "vi": 4, "ii": 3, "iii": 2, "V/7": 2, "bVII": 1, "I7": 1, "III7": 0.5},
     "ii": {"V": 8, "IV": 2, "I": 2, "vi": 2, "iii": 1.5, "IV/5": 1, "bVII": 0.5},
     "iii": {"vi": 5, "IV": 5, "ii": 2, "VI7": 0.7},
@@ -126,7 +126,7 @@ _MAJOR_MOVES = {
     "III7": {"vi": 3, "IV": 1},
     "VI7": {"ii": 3, "II7": 1},
 }
-_MINOR_MOVES = {
+_MINOR_MOVES: dict[str, dict[str, float]] = {
     "i": {"bVI": 5, "bVII": 5, "iv": 5, "bIII": 3, "v": 2, "V": 1.5, "i/b7": 0.7},
     "bIII": {"bVII": 4, "bVI": 3, "iv": 3, "V": 1, "i": 1},
     "iv": {"i": 4, "bVII": 3, "V": 2, "v": 2, "bVI": 2},
@@ -136,6 +136,7 @@ _MINOR_MOVES = {
     "bVII": {"i": 6, "bVI": 3, "bIII": 3, "iv": 1.5, "v": 1},
     "i/b7": {"bVI": 1},
 }
+_STARTS = {"major": {"I": 6, "IV": 2, "vi": 1, "ii": 1}, "minor": {"i": 7, "bVI": 2, "iv": 1}}
 _ENDINGS = {
     "major": ("V", "V", "Vsus4,V", "IV,V", "ii7,V7", "V7", "IV/5", "I", "I"),
     "minor": ("V", "V7", "bVII", "Vsus4,V", "bVI,bVII", "v", "i"),
@@ -174,8 +175,7 @@ def progression(family: str, bars: int, pace: float, dice: Dice) -> list[list[st
 
 def _wander(mode: str, bars: int, dice: Dice) -> list[str]:
     moves = _MAJOR_MOVES if mode == "major" else _MINOR_MOVES
-    starts = {"I": 6, "IV": 2, "vi": 1, "ii": 1} if mode == "major" else {"i": 7, "bVI": 2, "iv": 1}
-    symbol, hurry = dice.pick(starts), dice.choice((0, 0.15, 0.3, 0.6))
+    symbol, hurry = dice.pick(_STARTS[mode]), dice.choice((0, 0.15, 0.3, 0.6))
     words = []
     for _ in range(bars):
         word = symbol

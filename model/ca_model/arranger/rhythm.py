@@ -6,6 +6,7 @@ interprets. So `x -x x .` is a dotted quarter, an eighth, a quarter and a rest.
 """
 
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from ca_model.arranger.dice import Dice
@@ -34,6 +35,11 @@ class Figure(NamedTuple):
         start = index * meter.bar % self.span
         stop = start + meter.bar
         return [(at - start, length, what) for at, length, what in self.hits if start <= at < stop]
+
+    def legato(self, symbol: str) -> "Figure":
+        """The same onsets, all played as `symbol` and each held until the next."""
+        onsets = [*(hit[0] for hit in self.hits), self.span]
+        return Figure(tuple((at, end - at, symbol) for at, end in pairwise(onsets)), self.span)
 
     def looped(self, span: int) -> "Figure":
         starts = range(0, max(span, self.span), self.span)

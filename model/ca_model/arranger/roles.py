@@ -39,7 +39,7 @@ _VOICES = {52: 6, 53: 4, 54: 2, 91: 0.7, 85: 0.4}
 
 ROLES = {
     "melody": Role(melody.melody, 1, _SINGERS),
-    "solo": Role(melody.melody, 1, _SOLOISTS, _SYNTHS),
+    "solo": Role(melody.solo, 1, _SOLOISTS, _SYNTHS),
     "harmony": Role(melody.harmony, 0.25, {**_SINGERS, 52: 35, 53: 25, 54: 12}),
     "bass": Role(bass, 0.96, {33: 11, 35: 4, 32: 3, 34: 2.5, 36: 0.6, 37: 0.3, 38: 1, 39: 1},
                  {38: 6, 39: 5, 87: 0.7, 36: 0.5}, {32: 9, 33: 3, 35: 1, 43: 0.4, 58: 0.3}),

@@ -65,7 +65,7 @@ STOPS = {
     2: ("x.. ...", "x-- ---"),
 }
 
-_NEXT = {
+_NEXT: dict[str, dict[str, float]] = {
     "intro": {"verse": 9, "chorus": 1},
     "verse": {"verse": 3, "lift": 3, "chorus": 5, "bridge": 1},
     "lift": {"chorus": 1},
