@@ -1,10 +1,14 @@
 """The paper's seven mask patterns. Each gives a [bars, tracks] array that is true where masked."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
+
+from ca_host import DRUMS
+from ca_host.prompts import BAR, TRACK, CellNote, Mask, Prompt, Rules, Score, loudness_levels
 
 Cells = NDArray[np.bool_]
 
@@ -68,6 +72,22 @@ def draw_mask(rng: Generator, bars: int, tracks: int, weights: Sequence[float] =
         return np.zeros((bars, tracks), bool)
     pattern, _, _ = PATTERNS[bounds.searchsorted(rng.random() * bounds[-1], "right")]
     return pattern(rng, bars, tracks)
+
+
+def masked(score: Score, hidden: Cells, textures: bool) -> tuple[Prompt, list[list[CellNote]]]:
+    """The prompt that hides these cells, and the notes of each mask. Silent cells get no mask."""
+    is_hidden = hidden[score.notes[:, BAR], score.notes[:, TRACK]]
+    cells = replace(score, notes=score.notes[is_hidden]).cells()
+    masks = []
+    for (bar, track), notes in cells.items():
+        drums = bool(score.instruments[track] == DRUMS)
+        rules = Rules.free(int(score.lengths[bar]), drums)
+        if textures and not drums:
+            chords = len({onset for onset, _, _ in notes}) < len(notes)
+            rules = replace(rules, texture="poly" if chords else "mono")
+        masks.append(Mask(bar=bar, track=track, rules=rules))
+    context = replace(score, notes=score.notes[~is_hidden])
+    return Prompt(context, tuple(masks), loudness_levels(score)), list(cells.values())
 
 
 def _some(rng: Generator, count: int, least: int, most: int) -> Cells:
