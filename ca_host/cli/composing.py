@@ -76,7 +76,13 @@ def _shared_options(command: Command) -> Command:
 @_shared_options
 @click.pass_obj
 def infill(
-    host: Host, song: str, fills: list[str], new_tracks: list[str], bars: str | None, **shared: Any
+    host: Host,
+    /,
+    song: str,
+    fills: list[str],
+    new_tracks: list[str],
+    bars: str | None,
+    **shared: Any,
 ) -> None:
     """Write or rewrite bars of a song, or add a track to it.
 
@@ -101,6 +107,7 @@ def infill(
 @click.pass_obj
 def continue_(
     host: Host,
+    /,
     song: str,
     count: int,
     names: list[str],
@@ -130,7 +137,7 @@ def continue_(
 @_shared_options
 @click.pass_obj
 def vary(
-    host: Host, song: str, fills: list[str], amount: float, bars: str | None, **shared: Any
+    host: Host, /, song: str, fills: list[str], amount: float, bars: str | None, **shared: Any
 ) -> None:
     """Write a variation of bars that are already there."""
     request = requested(_read(host, song), fills, (), bars)

@@ -51,7 +51,8 @@ def _clashes(draft: Draft) -> float:
         span = ends.max() + 1
         moments = asked * span + starts[new]
         begun = np.searchsorted(np.sort(groups * span + starts), moments, "right")
-        return begun - np.searchsorted(np.sort(groups * span + ends), moments, "right")
+        ended = np.searchsorted(np.sort(groups * span + ends), moments, "right")
+        return np.asarray(begun - ended)
 
     classes, lanes = rows[:, PITCH] % 12, rows[:, TRACK] * 12
     against = sum(

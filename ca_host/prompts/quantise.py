@@ -50,6 +50,9 @@ def _sustained(ends: Ticks, pedal: Sequence[tuple[int, int]]) -> Ticks:
     if not pedal:
         return ends
     downs, ups = np.array(sorted(pedal), np.int64).T
+    # A pedal pressed again as it lifts holds on.
+    opens = np.flatnonzero(np.r_[True, downs[1:] > np.maximum.accumulate(ups)[:-1]])
+    downs, ups = downs[opens], np.maximum.reduceat(ups, opens)
     press = np.searchsorted(downs, ends, "right") - 1
     return np.where(press >= 0, np.maximum(ends, ups[press]), ends)
 

@@ -61,8 +61,9 @@ class Scene:
             return round(sum([note.pitch for note in track.notes]) / len(track.notes), 2)
         if index not in self.plan.parts:
             return -2
-        ranges = (mask.pitch_range for mask in self.plan.masks.values() if mask.track == index)
-        return sum(next(ranges, None) or (-1, -1)) / 2
+        ranges = [mask.pitch_range for mask in self.plan.masks.values() if mask.track == index]
+        low, high = next(filter(None, ranges), (-1, -1))
+        return (low + high) / 2
 
     def _rows(self, index: int, track: Track) -> Ints:
         if part := self.plan.parts.get(index):

@@ -1,0 +1,195 @@
+import json
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from ca_host import Fill, Host, hookimpl
+from ca_host.cli import main
+from tests.ca_host.music import BAR, project, quarters, track
+from tests.random_infiller import RandomModel
+
+SKETCH = Path(__file__).parents[2] / "docs" / "sketch.mid"
+BAND = project(
+    track("Gtr: lead", 29, quarters([60], 8)),
+    track("Gtr: rhythm", 27, quarters([50], 4)),
+    track("", 33, quarters([40], 8)),
+    track("Flûte\x1b[2J 笛", 73),
+)
+
+
+class InMemory:
+    """Reads `band` and `marked`, and keeps what is written to `memory`."""
+
+    @hookimpl
+    def read_project(self, source):
+        marked = replace(BAND, fills=(Fill(1, (4, 5)),), context=range(2, 6))
+        return {"band": BAND, "marked": marked}.get(source)
+
+    @hookimpl
+    def write_output(self, result, destination):
+        self.result = result
+        return {} if destination == "memory" else None
+
+
+class Terminal:
+    def __init__(self):
+        self.model, self.memory = RandomModel(), InMemory()
+        self.host = Host([self.model, self.memory])
+
+    def __call__(self, line, code=0):
+        run = CliRunner().invoke(main, shlex.split(line), obj=self.host)
+        assert run.exit_code == code, run.output
+        assert "\x1b" not in run.output
+        return run.stderr if code else run.stdout
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    shutil.copy(SKETCH, tmp_path / "song.mid")
+    monkeypatch.chdir(tmp_path)
+    return Terminal()
+
+
+def files():
+    return sorted(path.name for path in Path().iterdir())
+
+
+@pytest.mark.parametrize(
+    ("fill", "cells"),
+    [
+        ("2:5", {(1, 4)}),
+        ("gtr: LEAD:1,3-4 mono", {(0, 0), (0, 2), (0, 3)}),
+        ("rhythm: 2 - 3, poly", {(1, 1), (1, 2)}),
+        ("bass:8", {(2, 7)}),
+        ("flu\u0302te:1", {(3, 0)}),
+        ("all:8", {(0, 7), (1, 7), (2, 7), (3, 7)}),
+        ("all:8 keep-rhythm", {(0, 7), (2, 7)}),
+    ],
+)
+def test_choosing_tracks_and_bars(run, fill, cells):
+    run(f"infill band --fill '{fill}' -o memory")
+    assert run.memory.result.cells == cells
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("infill song.mid --fill pian:1", "Did you mean 'Piano'? Use a name or number from: 1 Mel"),
+        ("infill band --fill gtr:1", "several tracks. Use a number from: 1 Gtr: lead, 2 Gtr"),
+        ("infill band --fill 9:1", "no track 9"),
+        ("infill song.mid --fill piano", "Write it as 'bass:5-8'"),
+        ("infill song.mid --fill 1:5", "no bar 5. Use bars 1-4"),
+        ("infill song.mid --fill 1:0", "count from 1"),
+        ("infill song.mid --fill 1:3-1", "Write 1-3"),
+        ("infill song.mid --fill 1:1-999999999", "no bar 999999999"),
+        ("infill song.mid --fill '1:1 polly'", "Did you mean 'poly'"),
+        ("infill song.mid --add-track 'cello:1 poly C4-C4'", "'poly' and 'C4-C4'"),
+        ("infill song.mid --fill 1:1 --bars 2-3", "outside the context"),
+        ("infill song.mid --fill 1:1 --bars 1,3", "one run of bars"),
+        ("infill song.mid --fill 1:1 --takes 9999999999", "from 1 to 16"),
+        ("infill song.mid --fill 1:1 --chords X", "not a chord"),
+        ("infill song.mid --fill 1:1 --model nope", "nope"),
+        ("infill song.mid --fill 1:1 -o a.mid -o b.xyz", "No plugin can write 'b.xyz'"),
+        ("infill song.mid --fill 1:1 -o no/such.mid", "folder does not exist"),
+        ("infill song.mid", "Say which bars"),
+        ("infill nothing.mid --fill 1:1", "nothing.mid"),
+        ("inspect .", "folder"),
+        ("continue song.mid --add 0", "from 1 to 1024"),
+        ("continue song.mid --bars 1-2", "start at bar 5"),
+        ("vary song.mid --fill 1:1 --amount 3", "from 0 to 1"),
+    ],
+)
+def test_a_mistake_is_one_line_before_any_generation(run, line, message):
+    [error] = run(line, code=1).splitlines()
+    assert message in error
+    assert not run.model.infiller.calls
+    assert files() == ["song.mid"]
+
+
+def test_a_wrong_option_is_one_line(run):
+    [error] = run("infill song.mid --takes many", code=2).splitlines()
+    assert "--takes" in error
+
+
+def test_with_no_output_each_run_gets_a_new_name_and_its_seed_repeats_it(run):
+    said = run("infill song.mid --fill piano:2-3")
+    assert re.match(r"Wrote track 2, Piano, bars 2-3: \d+ notes\nSaved song-filled.mid\n", said)
+    run(f"infill song.mid --fill piano:2-3 {re.search('--seed [0-9]+', said)[0]}")
+    assert files() == ["song-filled.mid", "song-filled2.mid", "song.mid"]
+    assert Path("song-filled.mid").read_bytes() == Path("song-filled2.mid").read_bytes()
+    assert Path("song.mid").read_bytes() == SKETCH.read_bytes()
+
+
+def test_the_input_is_replaced_only_when_named(run):
+    shutil.copy(SKETCH, "моя песня-1.mid")
+    line = "infill 'моя песня-1.mid' --fill 1:1 -o "
+    assert "replace the input" in run(f"{line} 'моя песня.mid' --takes 2", code=1)
+    assert files() == ["song.mid", "моя песня-1.mid"]
+    run(f"{line} 'моя песня-1.mid'")
+    assert Path("моя песня-1.mid").read_bytes() != SKETCH.read_bytes()
+
+
+def test_ctrl_c_leaves_no_file(run):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    run.model.infiller.infill = interrupt
+    assert "Aborted" in run("infill song.mid --fill 1:1", code=1)
+    assert files() == ["song.mid"]
+
+
+def test_with_no_fill_the_project_says_what_to_write_and_see(run):
+    run("infill marked -o memory")
+    assert run.memory.result.cells == {(1, 4), (1, 5)}
+    assert len(run.model.infiller.calls[0][0].score.lengths) == 4
+
+
+def test_continue_sees_the_given_bars_and_its_own(run):
+    run("continue band --add 2 --bars 7-8 --track 2 --directions C4-C4 -o memory")
+    notes = run.memory.result.takes[0].notes
+    assert {(index, n.onset // BAR, n.pitch) for index in notes for n in notes[index]} == {
+        (1, 8, 60),
+        (1, 9, 60),
+    }
+    assert len(run.model.infiller.calls[0][0].score.lengths) == 4
+
+
+def test_inspect(run):
+    facts = json.loads(run("inspect song.mid --json"))
+    melody = {"number": 1, "name": "Melody", "instrument": 11, "notes": 17}
+    assert facts["bars"] == 4
+    assert facts["tracks"][0].items() >= melody.items()
+    assert re.search(
+        r"1    5\n1 Gtr: lead +▄▄▄▄ ▄▄▄▄\n2 Gtr: rhythm +▄▄▄▄ \?\?··", run("inspect marked")
+    )
+
+
+def test_prompt_instrument_and_models(run):
+    assert run("prompt band --fill '3:1 mono' --bars 1").endswith("I:33 <mono> <extra_id_0>\n")
+    assert run("instrument 'lead guitar mono' drums") == "30\tDistortion Guitar\n128\tDrums\n"
+    assert run("models") == "default\n"
+
+
+def test_the_demo_fills_every_gap_with_the_bundled_model(run):
+    run.host = Host()
+    run("demo")
+    assert files() == ["ca-host-demo.html", "ca-host-demo.mid", "song.mid"]
+    song = run.host.read("ca-host-demo.mid")
+    playing = [{song.bar_of(note.onset) for note in one.notes} for one in song.tracks]
+    assert playing == [set(range(8))] * 5
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["inspect", str(SKETCH)]])
+def test_looking_loads_no_heavy_library(arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "ca_host", *arguments]
+    imports = subprocess.run(command, capture_output=True, check=True).stderr.decode()
+    loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
+    assert "click" in loaded
+    assert not loaded & {"torch", "transformers", "numba", "numpy", "scipy"}
