@@ -1,0 +1,84 @@
+"""From a .rpp file to a `Project`."""
+
+import os
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ca_host import Bar, Directions, Fill, Host, HostError, Project, Track
+from ca_reaper.rpp.chunks import Document, encoding_of
+from ca_reaper.rpp.limits import MAX_BARS, MAX_BYTES, MAX_EVENTS, RppError, check_limit
+from ca_reaper.rpp.song import MidiTrack, Song
+from ca_reaper.rpp.tempo import TICKS
+
+# An edge this near a bar line does not reach into the next bar.
+SLACK_TICKS = TICKS // 16
+
+
+def read(path: str, host: Host) -> Project:
+    try:
+        check_limit(os.path.getsize(path), MAX_BYTES, "bytes")
+        data = Path(path).read_bytes()
+        if encoding_of(data) is None:
+            raise RppError("it is not a REAPER project. Save it from REAPER with File > Save.")
+        return _project(Song(Document.decode(data), Path(path).parent, host), Path(path).name)
+    except RppError as error:
+        raise HostError(f"Cannot read {path}: {error}") from error
+
+
+def _project(song: Song, name: str) -> Project:
+    line = song.document.root.get("SELECTION")
+    start, end = sorted(max(song.tempo_map.tick(line.number(index)), 0) for index in (0, 1))
+    tracks = tuple(map(_track, song.tracks))
+    ends = [item.end - SLACK_TICKS for track in song.tracks for item in track.items]
+    ends += [track.notes[-1].onset + SLACK_TICKS + 1 for track in tracks if track.notes]
+    bars = _bars(song, max([1, *ends, end - SLACK_TICKS if start < end else 0]))
+    project = Project(TICKS, bars, tracks, name, warnings=tuple(song.warnings), original=song)
+    project = replace(project, context=_bars_under(bars, start, end) or None)
+    return replace(project, fills=tuple(_fills(project, song)))
+
+
+def _track(track: MidiTrack) -> Track:
+    notes = sorted(note for item in track.items for note in item.notes)
+    pedal = _joined(press for item in track.items for press in item.pedal())
+    return Track(track.name, tuple(notes), pedal=pedal)
+
+
+def _joined(presses: Iterable[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
+    joined: list[tuple[int, int]] = []
+    for down, up in sorted(presses):
+        if joined and down < joined[-1][1]:
+            joined[-1] = joined[-1][0], max(up, joined[-1][1])
+        else:
+            joined.append((down, up))
+    return tuple(joined)
+
+
+def _bars(song: Song, end: int) -> tuple[Bar, ...]:
+    bars, endless = list[Bar](), song.tempo_map.bars()
+    while not bars or bars[-1].end < end:
+        bars.append(next(endless))
+        check_limit(len(bars), MAX_BARS, "bars")
+    return tuple(bars)
+
+
+def _bars_under(bars: tuple[Bar, ...], start: int, end: int) -> range:
+    if end - start <= 2 * SLACK_TICKS:
+        return range(0)
+    first = bisect_right(bars, start + SLACK_TICKS, key=lambda bar: bar.end)
+    return range(first, bisect_left(bars, end - SLACK_TICKS, key=lambda bar: bar.start))
+
+
+def _fills(project: Project, song: Song) -> Iterator[Fill]:
+    """What the empty items ask for. Where two overlap, the first in the file decides."""
+    context, covered = project.context or range(len(project.bars)), 0
+    for index, track in enumerate(song.tracks):
+        empty = [item for item in track.items if item.is_empty]
+        taken = {project.bar_of(note.onset) for note in project.tracks[index].notes if empty}
+        for item in empty:
+            under = _bars_under(project.bars, item.start, item.end)
+            check_limit(covered := covered + len(under), MAX_EVENTS, "bars under empty items")
+            if bars := tuple(bar for bar in under if bar in context and bar not in taken):
+                taken.update(bars)
+                yield Fill(index, bars, Directions.in_name(item.name))
