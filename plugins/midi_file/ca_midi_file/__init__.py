@@ -1,0 +1,1 @@
+"""Reads Standard MIDI Files leniently, and writes them back without loss."""

@@ -1,0 +1,112 @@
+"""What one chunk's events say: its notes, programs, pedal, name, meters and tempos."""
+
+import re
+from collections import defaultdict, deque
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ca_midi_file import events
+from ca_midi_file.container import Chunk
+from ca_midi_file.events import CONTROL, NOTE_OFF, NOTE_ON, PROGRAM, SYSEX, payload
+
+DRUM_CHANNEL = 9
+BANK_CONTROLS = (0, 32)
+_SUSTAIN, _RESET_CONTROLLERS = 64, 121
+_GS_DRUM_PART = re.compile(rb"\xf0\x0a\x41.\x42\x12\x40([\x10-\x1f])\x15[\x01\x02]", re.DOTALL)
+_GS_CHANNELS = (9, *range(9), *range(10, 16))  # Roland counts its parts from the drums
+
+# A note's onset, end, pitch and velocity, then the places of its note-on and note-off among the
+# chunk's events. A plain tuple, since a large score has a great many.
+Played = tuple[int, int, int, int, int, int | None]
+
+
+class Patch(NamedTuple):
+    """A sound: a program, and the two bank numbers that were sent before it, if any."""
+
+    program: int
+    bank: tuple[int | None, ...] = (None, None)
+
+
+@dataclass
+class Survey:
+    """The tables are by channel, 0-15, and in order of time."""
+
+    name: bytes = b""
+    port: int = 0
+    channels: set[int] = field(default_factory=set)  # all that any event uses
+    drum_channels: set[int] = field(default_factory=set)  # beside channel 10
+    notes: dict[int, list[Played]] = field(default_factory=dict)
+    # The tick of each program change, its place among the events, and its sound.
+    patches: dict[int, list[tuple[int, int, Patch]]] = field(default_factory=dict)
+    pedal: dict[int, list[tuple[int, bool]]] = field(default_factory=dict)
+    meters: list[tuple[int, tuple[int, int]]] = field(default_factory=list)
+    tempos: list[tuple[int, float]] = field(default_factory=list)
+
+
+def survey(chunk: Chunk, hit: int) -> Survey:
+    """Go through a chunk. A drum note that is never released lasts `hit` ticks."""
+    found = Survey(notes=_notes(chunk, hit))
+    first_note = min((notes[0][4] for notes in found.notes.values()), default=len(chunk.events))
+    banks: dict[tuple[int, int], int] = {}
+    found.channels.update(found.notes)
+    for place, (tick, message) in enumerate(chunk.events):
+        if message[0] < CONTROL:
+            continue
+        kind, channel = message[0] & 0xF0, message[0] & 15
+        if kind == SYSEX:
+            _read_system(found, tick, message)
+            if message.startswith(events.PORT) and place < first_note:
+                found.port = int.from_bytes(payload(message)[:1])
+            continue
+        found.channels.add(channel)
+        if kind == PROGRAM:
+            patch = Patch(message[1], tuple(banks.get((channel, n)) for n in BANK_CONTROLS))
+            found.patches.setdefault(channel, []).append((tick, place, patch))
+        elif kind == CONTROL and message[1] in BANK_CONTROLS:
+            banks[channel, message[1]] = message[2]
+        elif kind == CONTROL and message[1] in (_SUSTAIN, _RESET_CONTROLLERS):
+            down = message[1] == _SUSTAIN and message[2] >= 64
+            found.pedal.setdefault(channel, []).append((tick, down))
+    found.name = _text(chunk, events.TRACK_NAME) or _text(chunk, events.INSTRUMENT_NAME)
+    return found
+
+
+def _read_system(found: Survey, tick: int, message: bytes) -> None:
+    if message.startswith(events.TEMPO):
+        if microseconds := int.from_bytes(payload(message)[:3]):
+            found.tempos.append((tick, round(60e6 / microseconds, 3)))
+    elif message.startswith(events.METER):
+        beats, power = payload(message)[:2]
+        if beats and power <= 7:
+            found.meters.append((tick, (beats, 2**power)))
+    elif part := _GS_DRUM_PART.match(message):
+        found.drum_channels.add(_GS_CHANNELS[part[1][0] & 15])
+
+
+def _text(chunk: Chunk, kind: bytes) -> bytes:
+    texts = (payload(message) for _, message in chunk.events if message[:2] == kind)
+    return next((text for text in texts if text.strip(b" \0")), b"")
+
+
+def _notes(chunk: Chunk, hit: int) -> dict[int, list[Played]]:
+    """Each note-off ends the oldest sounding note of its channel and pitch."""
+    notes: dict[int, list[Played]] = defaultdict(list)
+    sounding: dict[int, deque[tuple[int, int, int]]] = defaultdict(deque)
+    released: dict[int, int] = {}
+    for place, (tick, message) in enumerate(chunk.events):
+        if not NOTE_OFF <= message[0] < NOTE_ON + 16:
+            continue
+        status, pitch, velocity = message
+        key = (status & 15) << 7 | pitch
+        if status >= NOTE_ON and velocity:
+            sounding[key].append((tick, velocity, place))
+        elif sounding[key]:
+            onset, velocity, start = sounding[key].popleft()
+            notes[status & 15].append((onset, tick, pitch, velocity, start, place))
+            released[key] = tick
+    for key, hanging in sounding.items():
+        channel, pitch = divmod(key, 128)
+        for onset, velocity, start in hanging:
+            end = max(onset + hit, released.get(key, 0)) if channel == DRUM_CHANNEL else chunk.end
+            notes[channel].append((onset, end, pitch, velocity, start, None))
+    return {channel: sorted(notes[channel], key=lambda note: note[4]) for channel in sorted(notes)}
