@@ -36,6 +36,8 @@ def _bind(address: IPv4Address | IPv6Address, port: int) -> tuple[socket.socket,
     family = socket.AF_INET if address.version == 4 else socket.AF_INET6
     with ExitStack() as opened:
         tcp = opened.enter_context(socket.create_server((str(address), port), family=family))
+        # Connections inherit this. Without it, each small reply may wait 40 ms for the last.
+        tcp.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         udp = opened.enter_context(socket.socket(family, socket.SOCK_DGRAM))
         udp.bind(tcp.getsockname())
         with suppress(OSError):  # some systems refuse a size above their own maximum

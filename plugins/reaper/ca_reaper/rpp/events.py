@@ -116,8 +116,9 @@ def _is_event(entry: Entry) -> bool:
 
 def _event(entry: Entry, previous_tick: int, stop: int) -> Event:
     key, *fields = entry.text.split()
+    message: tuple[int, ...] = ()
     try:
-        delta, message = int(fields[0]), ()
+        delta = int(fields[0])
         if key in _SHORT_KEYS:
             status, first, second = (int(byte, 16) for byte in [*fields[1:], "0"][:3])
             message = (status & 0xFF, first & 0x7F, second & 0x7F)

@@ -43,9 +43,12 @@ class Item:
     def transposition(self) -> int:
         return nearest(self.take.get("PLAYRATE").number(2))
 
-    @property
+    @cached_property
     def is_empty(self) -> bool:
-        return not self.sequence.notes
+        """Whether no note shows between its edges, not even a muted one."""
+        stored = self.sequence.notes
+        onsets = (self.tick(note.on.tick + shift) for shift in self._shifts() for note in stored)
+        return not any(self.start <= onset < self.end for onset in onsets)
 
     @cached_property
     def passes(self) -> range:
@@ -100,7 +103,6 @@ class Item:
         return [note for note in heard if note]
 
     def pedal(self) -> Iterator[tuple[int, int]]:
-        """Presses within the item. One that began before its left edge holds there."""
         changes = [
             (event.tick, event.message[2] >= 64)
             for event in self.sequence.events
@@ -108,12 +110,12 @@ class Item:
         ]
         timed = [(self.tick(at + shift), down) for shift in self._shifts() for at, down in changes]
         since = None
-        for tick, down in [*timed, (self.end, False)]:
+        shown = [change for change in timed if max(self.start, 0) <= change[0] < self.end]
+        for tick, down in *shown, (self.end, False):
             if down and since is None:
-                since = max(tick, self.start, 0)
+                since = tick
             elif not down and since is not None:
-                if since < min(tick, self.end):
-                    yield since, min(tick, self.end)
+                yield since, tick
                 since = None
 
     def _shifts(self) -> Iterator[int]:

@@ -1,7 +1,7 @@
 """From a .rpp file to a `Project`."""
 
 import os
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -31,11 +31,10 @@ def _project(song: Song, name: str) -> Project:
     line = song.document.root.get("SELECTION")
     start, end = sorted(max(song.tempo_map.tick(line.number(index)), 0) for index in (0, 1))
     tracks = tuple(map(_track, song.tracks))
-    ends = [item.end - SLACK_TICKS for track in song.tracks for item in track.items]
-    ends += [track.notes[-1].onset + SLACK_TICKS + 1 for track in tracks if track.notes]
-    bars = _bars(song, max([1, *ends, end - SLACK_TICKS if start < end else 0]))
+    ends = [item.end for track in song.tracks for item in track.items]
+    bars = _bars(song, max([_inner(start, end)[1] + 1 if start < end else 1, *ends]))
     project = Project(TICKS, bars, tracks, name, warnings=tuple(song.warnings), original=song)
-    project = replace(project, context=_bars_under(bars, start, end) or None)
+    project = replace(project, context=_bars_under(bars, start, end) if start < end else None)
     return replace(project, fills=tuple(_fills(project, song)))
 
 
@@ -63,11 +62,15 @@ def _bars(song: Song, end: int) -> tuple[Bar, ...]:
     return tuple(bars)
 
 
+def _inner(start: int, end: int) -> tuple[int, int]:
+    """The first and last tick that count, of an item or a time selection."""
+    middle = (start + end) // 2
+    return min(start + SLACK_TICKS, middle), max(end - SLACK_TICKS - 1, middle)
+
+
 def _bars_under(bars: tuple[Bar, ...], start: int, end: int) -> range:
-    if end - start <= 2 * SLACK_TICKS:
-        return range(0)
-    first = bisect_right(bars, start + SLACK_TICKS, key=lambda bar: bar.end)
-    return range(first, bisect_left(bars, end - SLACK_TICKS, key=lambda bar: bar.start))
+    first, last = (bisect_right(bars, at, key=lambda bar: bar.end) for at in _inner(start, end))
+    return range(first, last + 1)
 
 
 def _fills(project: Project, song: Song) -> Iterator[Fill]:

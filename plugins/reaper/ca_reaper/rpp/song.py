@@ -1,6 +1,5 @@
 """A project file taken apart: the tracks that the model hears, and their items."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,7 +11,6 @@ from ca_reaper.rpp.limits import MAX_EVENTS, MAX_ITEMS, MAX_TRACKS, check_limit
 from ca_reaper.rpp.sources import Sources, is_midi
 from ca_reaper.rpp.tempo import TempoMap
 
-_IGNORE = re.compile(r"(?<![a-z])ignore(?![a-z])", re.IGNORECASE)
 _FIXED_LANES = 2
 
 
@@ -37,7 +35,7 @@ class Song:
         check_limit(len(blocks), MAX_TRACKS, "tracks")
         for block in _unmuted(blocks):
             track = MidiTrack(block, readable(block.get("NAME").word()))
-            if not _IGNORE.search(track.name):
+            if "ignore" not in track.name.lower():
                 self._add(track)
 
     def _add(self, track: MidiTrack) -> None:
