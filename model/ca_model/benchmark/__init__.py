@@ -1,0 +1,1 @@
+"""How fast requests are answered, beside a T5 of the original's size."""

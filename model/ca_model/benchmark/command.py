@@ -1,0 +1,42 @@
+"""`ca-host bench`."""
+
+from pathlib import Path
+
+import click
+
+from ca_host import Host
+from ca_model.evaluation.tables import deliver, output_options
+from ca_model.extras import require
+
+
+@click.command("bench")
+@click.argument("song", type=Path, required=False)
+@click.option("--model", help="A model's name or folder.  [default: the bundled model]")
+@click.option(
+    "--repeats", type=click.IntRange(1, 100), default=5, show_default=True, help="Of each request."
+)
+@output_options
+@click.pass_obj
+def bench_command(
+    host: Host,
+    song: Path | None,
+    model: str | None,
+    repeats: int,
+    as_json: bool,
+    outputs: tuple[Path, ...],
+) -> None:
+    """Time real requests beside a T5 of the original's size, on SONG or a built-in band piece."""
+    require("train")
+    from ca_model.benchmark.workload import Workload
+
+    host.infiller(model)
+    workload = Workload(host, song, model)
+
+    # Importing transformers takes seconds, so bad arguments are refused first.
+    from ca_model.benchmark.run import as_markdown, benchmark
+    from ca_model.paper.release import Size
+
+    report = benchmark(
+        host, workload, Size(), repeats, lambda what: click.echo(f"Timing {what}...", err=True)
+    )
+    deliver(report, as_markdown(report), as_json, outputs)
