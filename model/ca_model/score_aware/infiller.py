@@ -1,0 +1,92 @@
+"""The score-aware T5 as the host sees it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ca_host.prompts import QUARTER, Answer, CellNote, Mask, Prompt, Sampling, State
+from ca_model import sampler
+from ca_model.compiled import Flags, Floats
+from ca_model.score_aware.hints import blank_hints, open_draft
+from ca_model.score_aware.inference import Memory, decode, encode
+from ca_model.score_aware.relatives import RELATIVES
+from ca_model.score_aware.shape import MEMORY, Shape
+from ca_model.score_aware.sheet import open_sheet, write_cell
+from ca_model.score_aware.steps import cell_fields, take_steps
+from ca_model.score_aware.survey import survey_cell
+from ca_model.score_aware.weights import Weights
+
+
+class ScoreAwareInfiller:
+    temperature = 0.7
+    top_p = 0.95
+    max_bars = 32
+    max_tokens: int | None = None
+
+    def __init__(self, weights: Weights) -> None:
+        self._weights = weights
+
+    def infill(self, prompts: Sequence[Prompt], sampling: Sampling) -> list[Answer]:
+        return sampler.sample(_Decoder(self._weights, prompts), prompts, sampling, drafting=True)
+
+    def nats(self, prompt: Prompt, cells: Sequence[Sequence[CellNote]]) -> float:
+        return sampler.nats(_Decoder(self._weights, [prompt]), prompt, cells)
+
+
+class _Decoder:
+    def __init__(self, weights: Weights, prompts: Sequence[Prompt]) -> None:
+        self._weights, self._prompts = weights, prompts
+        masked = [(mask.bar, mask.track) for mask in prompts[0].masks]
+        self._sheets = [open_sheet(prompt.score, masked) for prompt in prompts]
+
+    def start_cell(self, index: int, takes: Sequence[int]) -> None:
+        self._mask = mask = self._prompts[0].masks[index]
+        self._takes, self._position = np.array(takes, np.int32), 0
+        self._surveys = [survey_cell(sheet, mask.bar, mask.track) for sheet in self._sheets]
+        self._memory = _blank_memory(self._weights.shape, len(self._sheets), len(takes))
+        for take, survey in enumerate(self._surveys):
+            fields, distances = cell_fields(self._sheets[take], survey)
+            count = np.count_nonzero(survey.relatives.cells[:, 0] >= 0)
+            features = survey.relatives.features[:count]
+            encode(self._weights.encoder, fields[:count], features, distances, self._memory, take)
+        wish = _wished_onsets(mask, int(self._prompts[0].score.lengths[mask.bar]))
+        self._drafts = [
+            open_draft(self._surveys[take].relatives.shifts, mask.rules.texture, wish)
+            for take in takes
+        ]
+
+    def predict(self, rows: Sequence[int], states: Sequence[State], legal: Flags) -> Floats:
+        hints, drafts = blank_hints(len(rows)), np.array(rows, np.int32)
+        takes = self._takes[drafts]
+        tokens = np.array([[state.previous] for state in states], np.int32)
+        for index, (row, take) in enumerate(zip(rows, takes.tolist(), strict=True)):
+            sheet, survey = self._sheets[take], self._surveys[take]
+            take_steps(sheet, survey, self._drafts[row], tokens[index], hints, index)
+        _, _, trunk, layers, heads = self._weights
+        position, self._position = self._position, self._position + 1
+        return decode(trunk, layers, heads, self._memory, hints, legal, drafts, takes, position)
+
+    def finish_cell(self, cells: Sequence[Sequence[CellNote]]) -> None:
+        self._sheets = [
+            write_cell(sheet, self._mask.bar, self._mask.track, notes)
+            for sheet, notes in zip(self._sheets, cells, strict=True)
+        ]
+
+
+def _wished_onsets(mask: Mask, length: int) -> int:
+    if mask.rules.every_onset:
+        return len(mask.rules.pitches)
+    if mask.onsets_per_quarter is None:
+        return 0
+    return max(1, round(mask.onsets_per_quarter * length / QUARTER))
+
+
+def _blank_memory(shape: Shape, takes: int, drafts: int) -> Memory:
+    return Memory(
+        summary=np.zeros((takes, shape.width), np.float32),
+        cells=np.zeros((takes, RELATIVES, 2 * shape.width), np.float32),
+        sources=np.zeros((takes, RELATIVES, shape.head), np.float32),
+        present=np.zeros(takes, np.int32),
+        past=np.empty((drafts, shape.layers, MEMORY, 2 * shape.width), np.float32),
+        times=np.zeros((drafts, MEMORY), np.int32),
+    )
