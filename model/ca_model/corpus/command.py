@@ -1,6 +1,5 @@
 """`ca-host data prepare`."""
 
-from collections import Counter
 from pathlib import Path
 
 import click
@@ -55,9 +54,10 @@ def prepare_command(
     )
     for skipped in report.skipped:
         if skipped.step == UNUSABLE:
-            click.echo(f"Skipped {skipped.name!r}: {skipped.reason}", err=True)
+            line = f"Skipped {skipped.name}: {skipped.reason}"
+            click.echo("".join(char if char.isprintable() else "?" for char in line), err=True)
     pieces = Corpus(out).pieces
-    _section(f"Left out, of {report.files:,} files", Counter(s.step for s in report.skipped))
+    _section(f"Left out, of {report.files:,} files", report.steps())
     _section("Taken from the rest", report.removed)
     _section(
         "Kept",

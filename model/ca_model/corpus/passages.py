@@ -20,7 +20,8 @@ def moves(score: Score) -> list[NDArray[np.int64]]:
     points = np.column_stack([times, notes[:, PITCH]]).astype(np.int64)
     return [
         np.diff(points[notes[:, TRACK] == track], axis=0)
-        for track in np.flatnonzero(score.instruments != DRUMS)
+        for track in np.unique(notes[:, TRACK])
+        if score.instruments[track] != DRUMS
     ]
 
 
@@ -28,11 +29,16 @@ def passage_hashes(line: NDArray[np.int64], length: int) -> Hashes:
     """A hash of each run of `length` moves in one track's line."""
     if len(line) < length:
         return np.zeros(0, np.uint64)
-    codes = (line[:, 0] * 256 + line[:, 1] + 128).astype(np.uint64)
     hashes = np.zeros(len(line) - length + 1, np.uint64)
     for offset in range(length):
-        hashes = (hashes ^ hashes >> np.uint64(29) ^ codes[offset:][: len(hashes)]) * _MULTIPLIER
+        hashes = extended(hashes, line[offset:][: len(hashes)])
     return hashes
+
+
+def extended(hashes: Hashes, following: NDArray[np.int64]) -> Hashes:
+    """The hashes of passages that each go on by one move."""
+    codes = (following[:, 0] * 256 + following[:, 1] + 128).astype(np.uint64)
+    return (hashes ^ hashes >> np.uint64(29) ^ codes) * _MULTIPLIER
 
 
 def sketch(score: Score, length: int = 16, size: int = 32) -> Hashes:

@@ -20,7 +20,7 @@ __all__ = ["Report", "Skipped", "prepare", "to_score"]
 
 Folder = str | os.PathLike[str]
 
-NOT_MUSIC, UNUSABLE = "in no format that a plugin reads", "damaged or without notes"
+NOT_MUSIC, UNUSABLE = "in no format that a plugin reads", "damaged, too long or without notes"
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,14 @@ class Report:
     files: int
     skipped: list[Skipped] = field(default_factory=list)
     removed: dict[str, int] = field(default_factory=dict)
+
+    def steps(self) -> Counter[str]:
+        """How many files each step left out."""
+        return Counter(skipped.step for skipped in self.skipped)
+
+    def causes(self) -> str:
+        """The same in words, such as `3 off the grid, 2 duplicates`."""
+        return ", ".join(f"{count} {step}" for step, count in self.steps().items())
 
 
 class _Reading(NamedTuple):
@@ -88,7 +96,8 @@ def prepare(
                 sketches.append(reading.sketch)
                 removed.update(reading.removed)
         if not pieces:
-            raise _nothing_left(root, report)
+            causes = report.causes() or "it is empty"
+            raise HostError(f"{root} has no usable music ({causes}). Give a folder of MIDI files.")
         report.removed = dict(removed)
         store.write_index(draft, _with_works(list(pieces.values()), sketches), report)
     return report
@@ -171,9 +180,3 @@ def _with_works(pieces: list[store.Piece], sketches: list[Hashes]) -> list[store
         replace(piece, work=work, split=split_of(work))
         for piece, work in zip(pieces, works, strict=True)
     ]
-
-
-def _nothing_left(folder: Path, report: Report) -> HostError:
-    steps = Counter(skipped.step for skipped in report.skipped)
-    causes = ", ".join(f"{count} {step}" for step, count in steps.items()) or "it is empty"
-    return HostError(f"{folder} has no usable music ({causes}). Give a folder of MIDI files.")

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
@@ -41,7 +42,8 @@ def each(
     """
     jobs = min(jobs, len(items) // _ITEMS_FOR_A_WORKER)
     outcomes = _in_workers(work, items, jobs) if jobs > 1 else (work(host, item) for item in items)
-    yield from tqdm(outcomes, label, len(items), disable=not label, delay=1, mininterval=1)
+    pause = 0.5 if sys.stderr.isatty() else 15  # seconds; a log keeps every redrawing
+    yield from tqdm(outcomes, label, len(items), disable=not label, delay=pause, mininterval=pause)
 
 
 def _in_workers(

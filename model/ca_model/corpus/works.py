@@ -23,7 +23,7 @@ _MOVEMENT_OR_VERSION = re.compile(
     r"|(?:final|copy|draft|demo|edit|mix|remix|alt|old|new|\(\d+\))[ ._\d-]*$"
     r")"
 )
-_ITEM_AND_MOVEMENT = re.compile(r"(?<![\d-])(\d{1,3})-\d{1,3}(?!\d)|--(\d{3})-\d{3}")
+_ITEM_AND_MOVEMENT = re.compile(r"(?<=[^\d-])(\d{1,3})-\d{1,3}(?!\d)|--(\d{3})-\d{3}")
 
 
 def work_name(name: str) -> str:

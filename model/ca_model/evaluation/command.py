@@ -98,13 +98,15 @@ def evaluate_command(
         pieces = choose_pieces(corpus, meter, sources, split)
         wanted = [Task(mask, length) for mask in tasks for length in sorted(bars)]
         drawn = {task: draw_examples(corpus, pieces, task, examples, seed) for task in wanted}
+    drawn = {task: found for task, found in drawn.items() if found}
+    if not drawn:
+        raise HostError(
+            f"No chosen piece has {min(bars)} bars of {meter[0]}/{meter[1]} for two tracks. "
+            "Try another --meter, --bars, --source or --split."
+        )
     for task in wanted:
-        if not drawn[task]:
-            lack = f"No chosen piece has {task.bars} bars of {meter[0]}/{meter[1]} for two tracks"
-            del drawn[task]
-            if not drawn:
-                raise HostError(f"{lack}. Try another --meter, --bars, --source or --split.")
-            click.echo(f"Warning: {lack}, so '{task}' is left out.", err=True)
+        if task not in drawn:
+            click.echo(f"Warning: '{task}' is left out, since no piece has an example.", err=True)
     settings = {
         "folder": str(folder),
         "sources": list(sources),

@@ -127,11 +127,10 @@ def _draw(corpus: Corpus, index: int, task: Task, random: np.random.Generator) -
     so_far = np.r_[0, np.cumsum(regular)]
     starts = np.flatnonzero(so_far[task.bars :] - so_far[: -task.bars] == task.bars)
     for first in random.choice(starts, _TRIES).tolist() if len(starts) else ():
-        score = _without_silent_tracks(whole.slice(first, first + task.bars))
+        score = without_silent_tracks(whole.slice(first, first + task.bars))
         if len(score.instruments) < 2:
             continue
-        sounding = np.zeros((task.bars, len(score.instruments)), bool)
-        sounding[score.notes[:, BAR], score.notes[:, TRACK]] = True
+        sounding = sounding_cells(score)
         masked = draw_mask(task.mask, task.bars, len(score.instruments), random) & sounding
         if 0 < masked.sum() < min(sounding.sum(), _MOST_MASKS + 1):
             return Example(
@@ -145,7 +144,14 @@ def _draw(corpus: Corpus, index: int, task: Task, random: np.random.Generator) -
     return None
 
 
-def _without_silent_tracks(score: Score) -> Score:
+def sounding_cells(score: Score) -> NDArray[np.bool_]:
+    """By bar and track, whether a note starts there."""
+    sounding = np.zeros((len(score.lengths), len(score.instruments)), bool)
+    sounding[score.notes[:, BAR], score.notes[:, TRACK]] = True
+    return sounding
+
+
+def without_silent_tracks(score: Score) -> Score:
     notes = score.notes.copy()
     used, notes[:, TRACK] = np.unique(notes[:, TRACK], return_inverse=True)
     return replace(score, notes=notes, instruments=score.instruments[used])

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import click
+
 from ca_host import Host, HostError
 from ca_model.corpus.prepare import prepare
 from ca_model.corpus.store import Corpus, is_corpus
@@ -27,7 +29,9 @@ def opened(host: Host, folder: Path, jobs: int = 1, progress: bool = False) -> I
         yield Corpus(folder)
         return
     with TemporaryDirectory(prefix="ca-host-", ignore_cleanup_errors=True) as scratch:
-        prepare(host, folder, Path(scratch, "corpus"), jobs=jobs, progress=progress)
+        report = prepare(host, folder, Path(scratch, "corpus"), jobs=jobs, progress=progress)
+        if progress and report.skipped:
+            click.echo(f"Left out, of {report.files} files: {report.causes()}.", err=True)
         yield Corpus(Path(scratch, "corpus"))
 
 
