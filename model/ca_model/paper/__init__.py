@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ca_model.extras import require
 from ca_model.paper.release import find_release
 
 if TYPE_CHECKING:
@@ -15,7 +14,6 @@ def load(folder: Path) -> "PaperInfiller | None":
     release = find_release(folder)
     if release is None:
         return None
-    require("train")
     from ca_model.paper.infiller import PaperInfiller
 
     return PaperInfiller.load(release)

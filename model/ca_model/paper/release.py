@@ -64,7 +64,7 @@ def find_release(folder: Path) -> Release | None:
         try:
             config = read_config(Path(place))
         except HostError:
-            if WEIGHTS in files or RELEASED_WEIGHTS in files:
+            if Path(place).name == "model" or {WEIGHTS, RELEASED_WEIGHTS} & set(files):
                 raise
             continue  # some other program's file
         if config.get("model_type") == MODEL_TYPE:

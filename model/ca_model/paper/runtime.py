@@ -1,28 +1,35 @@
-"""The paper's T5 for writing: the encoder in torch, and the decoder's steps in compiled loops."""
+"""The paper's T5 for writing. A step reads every decoder weight, so memory sets its pace."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
-import torch
-from torch import Tensor
-from torch.nn import functional
+from numpy.typing import NDArray
 
 from ca_model.compiled import Floats
 from ca_model.folders import Arrays
-from ca_model.paper.kernels import BLOCK, EPSILON, attend, normalise, project
+from ca_model.paper.encoder import Encoder
+from ca_model.paper.kernels import BLOCK, attend, gated_gelu, normalise, project
+from ca_model.paper.positions import bias_by_distance
 from ca_model.paper.release import Size
 from ca_model.paper.weights import RELATIVE_BIAS
 
 _FIRST_ROOM = 528  # positions; a power of two would crowd the processor's cache
 
 
+class Memory(NamedTuple):
+    """A prompt as one decoder layer sees it."""
+
+    keys_and_values: NDArray[Any]  # [2, heads, width of a head, positions], float32 or int16
+    scale: float
+
+
 @dataclass
 class Cache:
-    """One take's keys and values, each [layers, 2, heads, width of a head, positions]."""
+    """One take's prompt, and the keys and values of what it has written, for each layer."""
 
-    prompt: Floats
+    prompt: Sequence[Memory]
     written: Floats
     length: int = 0
 
@@ -45,7 +52,7 @@ class _Linear:
             self._weights = np.rint(self._weights / self._scales[:, None]).astype(np.int8)
 
     def __call__(self, x: Floats) -> Floats:
-        return project(x, self._weights, self._scales)[:, : self._outputs]
+        return np.ascontiguousarray(project(x, self._weights, self._scales)[:, : self._outputs])
 
 
 class _DecoderLayer:
@@ -58,38 +65,37 @@ class _DecoderLayer:
         self.qkv, self.out = linear("0.SelfAttention", *"qkv"), linear("0.SelfAttention", "o")
         self.cross_query = linear("1.EncDecAttention", "q")
         self.cross_out = linear("1.EncDecAttention", "o")
-        self.up = linear("2.DenseReluDense", "wi_0", "wi_1")
-        self.down = linear("2.DenseReluDense", "wo")
+        self.gate, self.up, self.down = (
+            linear("2.DenseReluDense", name) for name in ("wi_0", "wi_1", "wo")
+        )
         cross = [weights[f"{prefix}.1.EncDecAttention.{name}.weight"] for name in "kv"]
-        self.cross_memory = torch.from_numpy(np.concatenate(cross))
+        self.cross_memory = np.concatenate(cross)
 
 
 class Runtime:
     def __init__(self, size: Size, weights: Arrays, int8: bool) -> None:
-        self._size = size
+        self._size, self._int8 = size, int8
         self._embedding = weights["shared.weight"]
-        self._encoder = {
-            name.removeprefix("encoder."): torch.from_numpy(weight)
-            for name, weight in weights.items()
-            if name.startswith("encoder.")
-        }
+        self._encode = Encoder(size, weights)
         self._layers = [_DecoderLayer(weights, i, int8) for i in range(size.num_decoder_layers)]
         self._last_gain = weights["decoder.final_layer_norm.weight"] * size.d_model**-0.5
         self._head = _Linear([self._embedding], int8=False)
-        buckets = self._buckets(torch.arange(size.relative_attention_max_distance + 1), sides=1)
-        self._bias_by_distance = weights[f"decoder.{RELATIVE_BIAS}"][buckets.numpy()].T.copy()
+        self._bias_by_distance = bias_by_distance(weights[f"decoder.{RELATIVE_BIAS}"], size)
 
-    @torch.inference_mode()
-    def read(self, ids: Sequence[int]) -> Floats:
-        """A prompt's keys and values, for a `Cache`."""
-        encoded = self._encode(ids).T
-        memory = torch.empty(len(self._layers), len(self._layers[0].cross_memory), len(ids))
-        for layer, out in zip(self._layers, memory, strict=True):
-            torch.mm(layer.cross_memory, encoded, out=out)
-        return memory.unflatten(1, (2, self._size.num_heads, -1)).numpy()
+    def read(self, ids: Sequence[int]) -> list[Memory]:
+        """Encode a prompt. Beside int8 weights, its keys and values are kept in 16 bits."""
+        encoded, memories = self._encode(ids).T, []
+        for layer in self._layers:
+            both = (layer.cross_memory @ encoded).reshape(2, self._size.num_heads, -1, len(ids))
+            scale = max(float(np.abs(both).max()), 1e-12) / 32767 if self._int8 else 1.0
+            memories.append(
+                Memory(np.rint(both / scale).astype(np.int16) if self._int8 else both, scale)
+            )
+        return memories
 
-    def new_cache(self, prompt: Floats) -> Cache:
-        return Cache(prompt, np.empty((*prompt.shape[:-1], _FIRST_ROOM), np.float32))
+    def new_cache(self, prompt: Sequence[Memory]) -> Cache:
+        shape = (len(prompt), 2, self._size.num_heads, self._size.d_kv, _FIRST_ROOM)
+        return Cache(prompt, np.empty(shape, np.float32))
 
     def step(self, tokens: Sequence[int], caches: Sequence[Cache]) -> Floats:
         """Append each token to its cache, and give the logits after it. A cache may repeat."""
@@ -99,7 +105,9 @@ class Runtime:
             cache.add_position()
             distances = np.arange(cache.length)[::-1]
             biases.append(self._bias_by_distance.take(distances, axis=1, mode="clip"))
-            no_biases.append(np.zeros((heads, cache.prompt.shape[-1]), np.float32))
+            no_biases.append(
+                np.zeros((heads, cache.prompt[0].keys_and_values.shape[-1]), np.float32)
+            )
         x = self._embedding[list(tokens)]
         mixed = np.empty((len(x), inner), np.float32)
         for index, layer in enumerate(self._layers):
@@ -111,54 +119,10 @@ class Runtime:
             x += layer.out(mixed)
             queries = layer.cross_query(normalise(x, layer.gains[1]))
             for row, cache in enumerate(caches):
-                attend(queries[row], cache.prompt[index], no_biases[row], mixed[row])
+                memory, scale = cache.prompt[index]
+                attend(queries[row] * scale, memory, no_biases[row], mixed[row])
+                mixed[row] *= scale
             x += layer.cross_out(mixed)
-            x += layer.down(_gated(layer.up(normalise(x, layer.gains[2]))))
+            normed = normalise(x, layer.gains[2])
+            x += layer.down(gated_gelu(layer.gate(normed), layer.up(normed)))
         return self._head(normalise(x, self._last_gain))
-
-    def _encode(self, ids: Sequence[int]) -> Tensor:
-        weights, x = self._encoder, torch.from_numpy(self._embedding[list(ids)])
-        bias = self._encoder_bias(len(ids))
-
-        def norm(name: str) -> Tensor:
-            return functional.rms_norm(x, x.shape[1:], weights[f"{name}.weight"], EPSILON)
-
-        def linear(name: str, inputs: Tensor) -> Tensor:
-            return functional.linear(inputs, weights[f"{name}.weight"])
-
-        for index in range(self._size.num_layers):
-            first, second = (f"block.{index}.layer.{place}" for place in range(2))
-            normed, split = norm(f"{first}.layer_norm"), (1, len(ids), self._size.num_heads, -1)
-            query, key, value = (
-                linear(f"{first}.SelfAttention.{name}", normed).view(split).transpose(1, 2)
-                for name in "qkv"
-            )
-            mixed = functional.scaled_dot_product_attention(query, key, value, bias, scale=1.0)
-            x += linear(f"{first}.SelfAttention.o", mixed[0].transpose(0, 1).flatten(1))
-            normed, feed = norm(f"{second}.layer_norm"), f"{second}.DenseReluDense"
-            gate = functional.gelu(linear(f"{feed}.wi_0", normed), approximate="tanh")
-            x += linear(f"{feed}.wo", gate.mul_(linear(f"{feed}.wi_1", normed)))
-        return norm("final_layer_norm")
-
-    def _encoder_bias(self, count: int) -> Tensor:
-        """[1, heads, queries, keys]. Each query's row is a window on one row of all offsets."""
-        offsets = torch.arange(1 - count, count)
-        later = (offsets > 0) * (self._size.relative_attention_num_buckets // 2)
-        by_offset = self._encoder[RELATIVE_BIAS][later + self._buckets(offsets.abs(), sides=2)].T
-        return by_offset.contiguous().unfold(1, count, 1).flip(1).contiguous()[None]
-
-    def _buckets(self, distances: Tensor, sides: int) -> Tensor:
-        """Half of T5's buckets hold one distance each, and the others grow logarithmically."""
-        count = self._size.relative_attention_num_buckets // sides
-        exact = count // 2
-        reach = math.log(self._size.relative_attention_max_distance / exact)
-        far = exact + (torch.log(distances.clamp(min=1) / exact) / reach * (count - exact)).long()
-        return torch.where(distances < exact, distances, far.clamp(max=count - 1))
-
-
-def _gated(both: Floats) -> Floats:
-    half = both.shape[1] // 2
-    gate, value = both[:, :half], both[:, half:]
-    curve = np.tanh(gate * (1 + 0.044715 * gate * gate) * math.sqrt(2 / math.pi))
-    gated: Floats = (curve + 1) * gate * value / 2
-    return gated

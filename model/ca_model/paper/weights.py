@@ -3,10 +3,9 @@
 import warnings
 from pathlib import Path
 
-import torch
-
 from ca_host import HostError
 from ca_host.prompts import TOKENS
+from ca_model.extras import require
 from ca_model.folders import RESTORE, WEIGHTS, Arrays, check_weights, read_weights
 from ca_model.paper.release import RELEASED_WEIGHTS, Release, Size
 
@@ -23,6 +22,9 @@ def load_weights(release: Release) -> Arrays:
 
 
 def _unpickle(path: Path) -> Arrays:
+    require("train")
+    import torch
+
     try:
         with warnings.catch_warnings(action="ignore"):
             tensors = torch.load(path, map_location="cpu", weights_only=True)

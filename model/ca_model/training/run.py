@@ -10,8 +10,6 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import torch
-from accelerate import Accelerator
 from filelock import FileLock, Timeout
 from tqdm import tqdm
 
@@ -41,21 +39,21 @@ def train(
     """Train, or go on training, up to the recipe's last step or `stop_at`."""
     set_up_torch(recipe)
     pieces = Pieces(corpus, recipe.pieces)
-    task = make_task(recipe, pieces, start)
-    with _accelerator() as accelerator:
-        main = accelerator.is_main_process
-        with _claimed(folder) if main else nullcontext():
-            run = _Run(Trainer(task, recipe, accelerator), pieces, folder, main)
-            if (folder / CHECKPOINT).exists():
-                run.resume(amend)
-            run.until(min(recipe.steps, stop_at or recipe.steps))
+    trainer = Trainer(make_task(recipe, pieces, start), recipe)
+    with _claimed(folder) if trainer.accelerator.is_main_process else nullcontext():
+        run = _Run(trainer, pieces, folder)
+        if (folder / CHECKPOINT).exists():
+            run.resume(amend)
+        run.until(min(recipe.steps, stop_at or recipe.steps))
+    trainer.accelerator.end_training()
 
 
 class _Run:
     """Every process trains and validates. Only the main one speaks and writes."""
 
-    def __init__(self, trainer: Trainer, pieces: Pieces, folder: Path, main: bool) -> None:
-        self._trainer, self._folder, self._main = trainer, folder, main
+    def __init__(self, trainer: Trainer, pieces: Pieces, folder: Path) -> None:
+        self._trainer, self._folder = trainer, folder
+        self._main = trainer.accelerator.is_main_process
         self._can_validate = pieces.can_validate
         self._log: list[dict[str, Any]] = []
         marks = "".join(piece.fingerprint + piece.split for piece in pieces.corpus.pieces)
@@ -132,15 +130,6 @@ class _Run:
         if self._main:
             with tqdm.external_write_mode():
                 print(line, flush=True)
-
-
-@contextmanager
-def _accelerator() -> Iterator[Accelerator]:
-
-    # Accelerate joins processes that have no GPU only when told to use the CPU.
-    accelerator = Accelerator(cpu=not torch.accelerator.is_available())
-    yield accelerator
-    accelerator.end_training()
 
 
 @contextmanager

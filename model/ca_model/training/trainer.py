@@ -28,8 +28,11 @@ def set_up_torch(recipe: Recipe) -> None:
 class Trainer:
     """All chance comes from the seed and the step, so the state is the step and some tensors."""
 
-    def __init__(self, task: Task, recipe: Recipe, accelerator: Accelerator) -> None:
-        self.task, self.recipe, self._accelerator = task, recipe, accelerator
+    def __init__(self, task: Task, recipe: Recipe) -> None:
+        self.task, self.recipe = task, recipe
+        # The score-aware network is small, and its examples are made on the CPU in any case.
+        on_cpu = recipe.network == "score-aware" or not torch.accelerator.is_available()
+        self.accelerator = accelerator = Accelerator(cpu=on_cpu)
         self.step = 0
         self._network = accelerator.prepare_model(task.network)
         self.weights = {n: p for n, p in task.network.named_parameters() if p.requires_grad}
@@ -58,8 +61,8 @@ class Trainer:
         """The mean loss on held-back pieces. A phase has the same examples every time."""
         self._training_in = None
         self._network.eval()
-        totals = torch.zeros(2, device=self._accelerator.device)
-        rank, processes = self._accelerator.process_index, self._accelerator.num_processes
+        totals = torch.zeros(2, device=self.accelerator.device)
+        rank, processes = self.accelerator.process_index, self.accelerator.num_processes
         with torch.no_grad(), _denormals_flushed():
             for index in range(rank, self.recipe.validation_batches, processes):
                 rng = np.random.default_rng([self.recipe.seed, _VALIDATION, index])
@@ -79,7 +82,7 @@ class Trainer:
             self._swap_averages()
 
     def _gradients(self, phase: Phase) -> tuple[float, float]:
-        accelerator = self._accelerator
+        accelerator = self.accelerator
         processes = accelerator.num_processes
         batches = math.ceil(phase.accumulation / processes) * processes
         mine = range(accelerator.process_index, batches, processes)
@@ -97,7 +100,7 @@ class Trainer:
     def _update(self, rate: float, count: float) -> None:
         gradients = [weight.grad for weight in self._weights if weight.grad is not None]
         # The processes' gradients were averaged, and each is of a sum.
-        scale = self._accelerator.num_processes / max(count, 1e-9)
+        scale = self.accelerator.num_processes / max(count, 1e-9)
         if self.recipe.clip:
             norm = float(torch.stack(torch._foreach_norm(gradients)).norm())
             scale = min(scale, self.recipe.clip / max(norm, 1e-9))
@@ -112,12 +115,12 @@ class Trainer:
             torch._foreach_lerp_(self.averages, self._weights, 1 - decay)
 
     def _batch(self, phase: Phase, rng: np.random.Generator, validation: bool) -> Any:
-        batch, device = self.task.batch(phase, rng, validation), self._accelerator.device
+        batch, device = self.task.batch(phase, rng, validation), self.accelerator.device
         return batch if device.type == "cpu" else send_to_device(batch, device)
 
     def _summed(self, totals: Tensor) -> tuple[float, float]:
-        if self._accelerator.num_processes > 1:
-            totals = self._accelerator.reduce(totals, "sum")
+        if self.accelerator.num_processes > 1:
+            totals = self.accelerator.reduce(totals, "sum")
         loss, count = totals.tolist()
         return loss, count
 

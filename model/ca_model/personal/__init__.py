@@ -1,0 +1,1 @@
+"""Models in a composer's own style. `personalize.py` has the steps in order."""

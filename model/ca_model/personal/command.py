@@ -1,0 +1,45 @@
+"""`ca-host personalize`."""
+
+import math
+from pathlib import Path
+
+import click
+
+from ca_host import Host, HostError
+
+
+@click.command()
+@click.argument("folder", type=Path)
+@click.option("--name", required=True, help="What to call the new model.")
+@click.option("--model", help="The model to start from: a name or a folder.  [default: bundled]")
+@click.option(
+    "--minutes",
+    type=click.FloatRange(0, 1440, min_open=True),
+    default=4.0,
+    show_default=True,
+    help="The longest time to spend learning.",
+)
+@click.option("--replace", is_flag=True, help="Replace a model of this name.")
+@click.option("--keep-off-grid", is_flag=True, help="Also use pieces that ignore the beat.")
+@click.pass_obj
+def personalize(
+    host: Host,
+    folder: Path,
+    name: str,
+    model: str | None,
+    minutes: float,
+    replace: bool,
+    keep_off_grid: bool,
+) -> None:
+    """Teach the model your style, from a folder of your own pieces."""
+    from ca_model.extras import require
+    from ca_model.personal.shelf import place_for
+
+    if math.isnan(minutes):
+        raise HostError("--minutes must be a number.")
+    require("train")
+    place = place_for(name, replace)
+
+    from ca_model.personal import personalize as steps
+
+    steps.personalize(host, folder, place, model, minutes * 60, keep_off_grid)
