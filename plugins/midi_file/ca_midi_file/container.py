@@ -51,12 +51,15 @@ def parse(data: bytes, mended: set[str]) -> MidiFile:
     before, data, after = _unwrap(data)
     start = _find_header(data, mended)
     size, kind, count, division = struct.unpack_from(">IHHH", data, start + 4)
-    if size != 6:
+    first = start + 14
+    if (early := data.find(TRACK, start + 10, first + 3)) > 0:
+        first, division = early, int.from_bytes(data[early - 2 : early])
+    if size != 6 or early > 0:
         mended.add("a wrong header length")
     chunks: list[Chunk] = []
     foreign = bytearray()
     room = MAX_EVENTS
-    for tag, content in _chunks(data, start + 14, mended):
+    for tag, content in _chunks(data, first, mended):
         if tag != TRACK:
             foreign += _chunk(tag, content)
             continue

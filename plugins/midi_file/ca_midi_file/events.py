@@ -20,7 +20,8 @@ _SIZE = [1 if 0xC0 <= status < 0xE0 else 2 for status in range(256)]
 _LIVE_SIZE = {0xF1: 1, 0xF2: 2, 0xF3: 1}  # messages for a cable, which have no place in a file
 _CLIPPED = bytes(min(byte, 127) for byte in range(256))
 _LEAST_SIZE = {0x20: 1, 0x51: 3, 0x54: 5, 0x58: 4, 0x59: 2}
-_NOISE = 2**19  # ticks: after damage, a wait this long shows that the rest is not music
+_NOISE = 2**20  # ticks, or 273 bars at a resolution of 960
+_GARBLED = "a garbled track, read as far as it makes sense"
 
 
 def scan(data: bytes, mended: set[str], room: int) -> tuple[list[Event], int]:
@@ -34,18 +35,15 @@ def scan(data: bytes, mended: set[str], room: int) -> tuple[list[Event], int]:
             at += 1
             if delta > 127:
                 delta, at = _number(data, at - 1)
-                if damaged and delta > _NOISE:
-                    raise ValueError
             tick += delta
             status = data[at]
             if status >= SYSEX:
                 message, at = _system_message(data, at, mended)
                 if message == END_OF_TRACK:
-                    if at == len(data):
-                        return events, tick
-                    mended.add("bytes after the end of a track")
-                    if not data.endswith(END_OF_TRACK):
-                        return events, tick
+                    if at < len(data):
+                        mended.add("bytes after the end of a track")
+                    if at == len(data) or not data.endswith(END_OF_TRACK):
+                        break
                 elif message:
                     events.append((tick, message))
                 damaged |= status not in (SYSEX, META)
@@ -65,13 +63,23 @@ def scan(data: bytes, mended: set[str], room: int) -> tuple[list[Event], int]:
                 mended.add("data bytes over 127")
                 values, damaged = values.translate(_CLIPPED), True
             events.append((tick, _STATUS[running] + values))
-    except IndexError:
-        mended.add("a missing end of track")
-    except ValueError:
-        mended.add("a track that is unreadable from some point on")
-    else:
-        raise over_limit(MAX_EVENTS, "events")
-    return events, events[-1][0] if events else 0
+        else:
+            raise over_limit(MAX_EVENTS, "events")
+    except (IndexError, ValueError) as error:
+        mended.add("a missing end of track" if isinstance(error, IndexError) else _GARBLED)
+        tick = events[-1][0] if events else 0
+    return _before_noise(events, tick, mended) if damaged else (events, tick)
+
+
+def _before_noise(events: list[Event], end: int, mended: set[str]) -> tuple[list[Event], int]:
+    """A damaged track, up to a wait so long that it can only be other bytes read as time."""
+    now = 0
+    for place, (tick, _) in enumerate(events):
+        if tick - now > _NOISE:
+            mended.add(_GARBLED)
+            return events[:place], now
+        now = tick
+    return events, end
 
 
 def _system_message(data: bytes, start: int, mended: set[str]) -> tuple[bytes, int]:

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from ca_host import Note
 from ca_midi_file.channels import Channel
 from ca_midi_file.survey import Patch, Played, Survey
 
@@ -17,9 +18,13 @@ class Part:
     patch: Patch | None = None  # None for drums, and where the file chooses no sound
     notes: Sequence[Played] = ()
 
+    def as_notes(self) -> tuple[Note, ...]:
+        rows = sorted([(note[0], note[1] - note[0], note[2], note[3]) for note in self.notes])
+        return tuple([Note(*row) for row in rows])
+
 
 def divide(surveys: Sequence[Survey], channels: dict[int, Channel]) -> Iterator[Part]:
-    """The parts, by chunk, then by channel, then by first note."""
+    """The parts, by chunk, then by channel, then by program."""
     listed = {number for number, channel in channels.items() if channel.notes}
     for index, found in enumerate(surveys):
         # The first of several chunks is named after the song, if it is there to keep time.
@@ -70,4 +75,4 @@ def _played(index: int, found: Survey, number: int, channel: Channel) -> list[Pa
     for note, moment in zip(notes, moments, strict=True):
         patch = changes[bisect_right(times, moment, 1) - 1][1]
         groups.setdefault(patch.program, (patch, []))[1].append(note)
-    return [Part(index, number, patch, played) for patch, played in groups.values()]
+    return [Part(index, number, patch, played) for _, (patch, played) in sorted(groups.items())]

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from ca_host import Project, hookimpl
+from ca_host import Project, Result, hookimpl, take_paths
 
 EXTENSIONS = (".mid", ".midi", ".kar", ".rmi", ".smf")
 
@@ -17,6 +17,17 @@ def read_project(source: object) -> Project | None:
     from ca_midi_file.reader import read
 
     return read(Path(source))
+
+
+@hookimpl
+def write_output(result: Result, destination: object) -> dict[str, bytes] | None:
+    if not isinstance(destination, str) or not destination.lower().endswith(EXTENSIONS):
+        return None
+    from ca_midi_file.writer import files
+
+    riff = destination.lower().endswith(".rmi")
+    contents = [file.to_riff() if riff else file.to_bytes() for file in files(result)]
+    return dict(zip(take_paths(destination, len(contents)), contents, strict=True))
 
 
 def _starts_as_midi(path: str) -> bool:

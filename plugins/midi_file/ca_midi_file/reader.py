@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ca_host import DRUMS, Bar, HostError, Instrument, Note, Project, Track
+from ca_host import DRUMS, Bar, HostError, Instrument, Project, Track
 from ca_midi_file.bars import bars_to_cover, endless_bars
 from ca_midi_file.channels import Channel, gather
 from ca_midi_file.container import MidiFile, parse
@@ -50,13 +50,16 @@ def _project(data: bytes, name: str) -> Project:
     faults = ", ".join(sorted(mended))
     if mended and not any(part.notes for part in parts):
         raise Unreadable(f"is damaged ({faults}) and has no playable note. Export it again.")
+    warnings = [f"{name} was mended on reading: {faults}."] if mended else []
+    if not parts:
+        warnings.append(f"{name} has no notes and no named track. Add a track to write one.")
     original = Original(file, surveys, channels, parts)
     return Project(
         resolution,
         _bars(original, resolution),
         _tracks(original),
         name,
-        warnings=(f"{name} was mended on reading: {faults}.",) if mended else (),
+        warnings=tuple(warnings),
         original=original,
     )
 
@@ -83,8 +86,8 @@ def _bars(original: Original, resolution: int) -> tuple[Bar, ...]:
 
 def _tracks(original: Original) -> tuple[Track, ...]:
     names = decode_names([found.name for found in original.surveys])
-    if len(names) == 1 and sum(bool(channel.notes) for channel in original.channels.values()) > 1:
-        names = [""]  # a whole band in one chunk, which bears the name of the song
+    if len(original.surveys[0].notes) > 1:
+        names[0] = ""  # a whole band in the first chunk, which bears the name of the song
     return tuple(_track(part, names[part.chunk], original.channels) for part in original.parts)
 
 
@@ -97,5 +100,4 @@ def _track(part: Part, name: str, channels: dict[int, Channel]) -> Track:
         instrument = Instrument(DRUMS, "drum channel")
     elif part.patch:
         instrument = Instrument(part.patch.program, "program change")
-    rows = sorted([(note[0], note[1] - note[0], note[2], note[3]) for note in part.notes])
-    return Track(name, tuple([Note(*row) for row in rows]), instrument, channel.pedal, part.channel)
+    return Track(name, part.as_notes(), instrument, channel.pedal, part.channel)

@@ -11,7 +11,7 @@ from ca_midi_file.events import CONTROL, NOTE_OFF, NOTE_ON, PROGRAM, SYSEX, payl
 
 DRUM_CHANNEL = 9
 BANK_CONTROLS = (0, 32)
-_SUSTAIN, _RESET_CONTROLLERS = 64, 121
+SUSTAIN, _RESET_CONTROLLERS = 64, 121
 _GS_DRUM_PART = re.compile(rb"\xf0\x0a\x41.\x42\x12\x40([\x10-\x1f])\x15[\x01\x02]", re.DOTALL)
 _GS_CHANNELS = (9, *range(9), *range(10, 16))  # Roland counts its parts from the drums
 
@@ -64,8 +64,8 @@ def survey(chunk: Chunk, hit: int) -> Survey:
             found.patches.setdefault(channel, []).append((tick, place, patch))
         elif kind == CONTROL and message[1] in BANK_CONTROLS:
             banks[channel, message[1]] = message[2]
-        elif kind == CONTROL and message[1] in (_SUSTAIN, _RESET_CONTROLLERS):
-            down = message[1] == _SUSTAIN and message[2] >= 64
+        elif kind == CONTROL and message[1] in (SUSTAIN, _RESET_CONTROLLERS):
+            down = message[1] == SUSTAIN and message[2] >= 64
             found.pedal.setdefault(channel, []).append((tick, down))
     found.name = _text(chunk, events.TRACK_NAME) or _text(chunk, events.INSTRUMENT_NAME)
     return found
