@@ -1,0 +1,1 @@
+"""Which instrument a track plays, from its name or else its notes."""
