@@ -7,6 +7,7 @@ from itertools import cycle, pairwise
 
 from ca_host.continuation import bars_after
 from ca_host.errors import HostError, quoted
+from ca_host.limits import MAX_ADDED_BARS
 from ca_host.pitches import PITCH_CLASS, semitones_above_c
 from ca_host.project import Bar, Instrument, Note, Project, Track
 
@@ -65,6 +66,8 @@ def chord_guide(project: Project, text: str, bars: Iterable[int]) -> Track:
     chosen = sorted(set(bars))
     if not chosen or chosen[0] < 0:
         raise HostError("Chords need bars to stand in. Choose at least one bar.")
+    if chosen[-1] >= len(project.bars) + MAX_ADDED_BARS:
+        raise HostError(f"{project.name} has no bar {chosen[-1] + 1}. Choose bars within it.")
     if len(chart) > len(chosen):
         raise HostError(
             f"There are {len(chart)} bars of chords for {len(chosen)} to write. "

@@ -1,7 +1,6 @@
 """The one error that users see, and the means to word it."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 
 class HostError(Exception):
@@ -22,6 +21,8 @@ def quoted(text: str, limit: int = 60) -> str:
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """A sentence, after a space, that offers the nearest choice; or nothing if none is near."""
+    from difflib import get_close_matches
+
     by_spelling = {choice.casefold(): choice for choice in choices}
     near = get_close_matches(word.casefold()[:100], by_spelling, n=1)
     return f" Did you mean {quoted(by_spelling[near[0]])}?" if near else ""

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 DEFAULT_MODEL = "default"
 WARM_MODELS = 3
+UNKNOWN = Instrument(0, "unknown, so piano")
 
 
 class Host:
@@ -63,7 +64,7 @@ class Host:
         found: Instrument | None = track.instrument or self._plugins.first_answer(
             "resolve_instrument", Instrument, needed=False, track=track, host=self
         )
-        return found or Instrument(0, "unknown, so piano")
+        return found or UNKNOWN
 
     def infill(
         self, request: Request, progress: Callable[[int, int], None] | None = None

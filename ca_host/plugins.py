@@ -1,10 +1,10 @@
 """Loading plugins and asking them, so that one that fails is named and the others go on."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
-from importlib.metadata import EntryPoint, entry_points
+from functools import cache, partial
+from importlib.metadata import Distribution, entry_points
 from typing import Any
 
 import pluggy
@@ -34,7 +34,8 @@ class Plugins:
         self._manager = pluggy.PluginManager(GROUP)
         self._manager.add_hookspecs(hookspecs)
         self.listing: list[PluginInfo] = []
-        points = [(_package_of(point), point) for point in entry_points(group=GROUP)]
+        package_of = cache(_package_of)  # reading a package's metadata is slow
+        points = [(package_of(point.dist), point) for point in entry_points(group=GROUP)]
         points.sort(key=lambda pair: (not pair[0].startswith("ca-host "), pair[1].name))
         for package, point in points:
             self._add(point.name, package, point.load)
@@ -42,7 +43,7 @@ class Plugins:
             name = getattr(plugin, "__name__", type(plugin).__name__)
             self._add(name, "given", partial(lambda plugin: plugin, plugin))
 
-    def _add(self, name: str, package: str, load: Any) -> None:
+    def _add(self, name: str, package: str, load: Callable[[], object]) -> None:
         while self._manager.has_plugin(name):
             name += "'"
         try:
@@ -101,6 +102,6 @@ def failure(plugin: str, doing: str, error: BaseException) -> str:
     return f"The plugin '{plugin}' failed in {doing}: {describe(error)}. Tell its author."
 
 
-def _package_of(point: EntryPoint) -> str:
-    metadata = point.dist.metadata if point.dist else None
-    return f"{metadata['Name']} {metadata['Version']}" if metadata else point.module
+def _package_of(distribution: Distribution | None) -> str:
+    metadata = distribution.metadata if distribution else None
+    return f"{metadata['Name']} {metadata['Version']}" if metadata else "unknown"

@@ -8,6 +8,7 @@ from ca_host.bar_numbers import BARS, parse_bars
 from ca_host.directions import Directions
 from ca_host.errors import HostError, did_you_mean, quoted
 from ca_host.general_midi import instrument_name
+from ca_host.host import UNKNOWN
 from ca_host.project import Fill, Project, Track
 from ca_host.request import Request
 
@@ -101,8 +102,10 @@ def _parts(text: str, project: Project, example: str) -> tuple[str, tuple[int, .
 
 
 def _suits(project: Project, index: int, bars: Sequence[int], directions: Directions) -> bool:
-    """`all` passes over a track that has no rhythm to keep."""
+    """`all` passes over a track that is only a label, and one that has no rhythm to keep."""
     track, chosen = project.tracks[index], set(bars)
+    if not track.notes and track.instrument == UNKNOWN:
+        return False
     if not directions.over(Directions.in_name(track.name)).keep_rhythm:
         return True
     return any(project.bar_of(note.onset) in chosen for note in track.notes)

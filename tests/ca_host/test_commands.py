@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from ca_host import Fill, Host, hookimpl
+from ca_host import Fill, Host, Track, hookimpl
 from ca_host.cli import main
 from tests.ca_host.music import BAR, project, quarters, track
 from tests.random_infiller import RandomModel
@@ -21,6 +21,7 @@ BAND = project(
     track("Gtr: rhythm", 27, quarters([50], 4)),
     track("", 33, quarters([40], 8)),
     track("Flûte\x1b[2J 笛", 73),
+    Track("(c) 1999"),
 )
 
 
