@@ -15,11 +15,11 @@ _TABLE = """
     synth+brass+2 63, synth+brass 62, brass 61, horn+section 61, horns 61, horn 60
     piccolo 72, recorder 74, pan flute 75, shakuhachi 77, flute 73, harmonica 22
 
-    contrabass 43, bass+choir 52, bass+voice 52, bass and lead 87, fretless 35, slap+2 37, slap+bass 36
-    synth+bass+2 39, synth+bass 38, sub+bass 38, saw+bass 38, square+bass 38, fm+bass 38
-    808+bass 38, 303 38, picked+bass 34, acoustic+bass 32, upright+bass 32, pizzicato+bass 32
-    electric+bass 33, guitar+bass 33, 4+bass 33, 5+bass 33, 6+bass 33, strings+bass 32
-    piano+bass 0, bass 33
+    contrabass 43, bass+choir 52, bass+voice 52, bass and lead 87, fretless 35, slap+2 37
+    slap+bass 36, synth+bass+2 39, synth+bass 38, sub+bass 38, saw+bass 38, square+bass 38
+    fm+bass 38, 808+bass 38, 303 38, picked+bass 34, acoustic+bass 32, upright+bass 32
+    pizzicato+bass 32, electric+bass 33, guitar+bass 33, 4+bass 33, 5+bass 33, 6+bass 33
+    strings+bass 32, piano+bass 0, bass 33
 
     fret+noise 120, guitar+noise 120, guitar+harmonics 31, muted+guitar 28, distorted+guitar 30
     overdriven+guitar 29, clean+guitar 27, jazz+guitar 26, nylon+guitar 24, steel+guitar 25

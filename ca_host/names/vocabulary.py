@@ -30,8 +30,8 @@ _COMMONEST = {
         b3 vb3 オルガン 风琴 오르간 орган""",
     "choir": """choir chor choeur coro cori koor chorale aah ahh ah aahs satb chant
         コーラス 合唱 хор""",
-    "voice": """voice vocal vox voc voix voce voci voz voces stimme gesang zang sang canto cantus singer
-        ooh oh doo bgv bv ボーカル 人声 보컬 вокал голос""",
+    "voice": """voice vocal vox voc voix voce voci voz voces stimme gesang zang sang canto cantus
+        singer ooh oh doo bgv bv ボーカル 人声 보컬 вокал голос""",
     "brass": "brass cuivres ottoni metales blech blaser fanfare cinebrass ブラス 铜管",
     "sax": "saxophone sax sx saxofon saxophon sassofono saxo サックス 萨克斯 саксофон",
     "trumpet": """trumpet tpt trp tp trpt trompete trompette trompeta trompet tromba trombe cornet
@@ -118,8 +118,8 @@ _INSTRUMENTS = {
     "cello": """cello vc vlc celli violoncello violoncelle violoncelli violonchelo chelo gamba
         チェロ 大提琴 첼로 виолончел""",
     "viola": "viola vla va viole bratsche ビオラ ヴィオラ 中提琴 альт",
-    "contrabass": """contrabass contra cb db kontrabass contrebasse contrabbasso contrabajo contrabaixo
-        doublebass dblbass violone コントラバス 低音提琴 контрабас""",
+    "contrabass": """contrabass contra cb db kontrabass contrebasse contrabbasso contrabajo
+        contrabaixo doublebass dblbass violone コントラバス 低音提琴 контрабас""",
     "timpani": "timpani timp tympani pauke kettledrum timbal ティンパニ 定音鼓 литавр",
     "orchestra": "orchestra orch orchestral orchester orchestre tutti albion bbcso mellotron",
     "tuba": "tuba tba euphonium sousaphone チューバ туба",

@@ -27,7 +27,7 @@ def play_with_program(
     usual = {part.patch.program, *(_program(channel, note[0]) for note in part.notes)}
     stops = sorted([*others, *(tick for tick, _ in channel.patches)])
     switched = copied = False
-    for note, following in zip(notes, [*notes[1:], None], strict=True):
+    for note, following in zip(notes, [*notes[1:], None], strict=False):
         before = channel.patch_at(note.onset)
         fits = _program(own, note.onset) in (None, part.patch.program)
         if not switched and not (fits and _program(channel, note.onset) in usual):

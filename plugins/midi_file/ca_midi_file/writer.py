@@ -1,6 +1,6 @@
 """Putting a take into the file that was read, or into a new one."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -45,6 +45,7 @@ class _Writer:
         self._edits = [Edit(chunk) for chunk in original.file.chunks]
         self._homes = Homes(original)
         self._kept: list[tuple[Part, list[Played]]] = []
+        self._fitted: list[tuple[Part, Sequence[Note]]] = []
         # By channel, the onset, end, pitch and chunk of each note that is in the file so far.
         self._sounding: dict[int | None, list[tuple[int, int, int, int]]] = defaultdict(list)
 
@@ -56,9 +57,11 @@ class _Writer:
             if index >= len(parts):
                 self._add_track(track, notes)
             elif notes and self._has_home(parts[index]):
-                self._play(parts[index], notes)
+                self._fit(parts[index], notes)
             elif notes:
                 self._move_in(parts[index], track, notes)
+        for part, fitted in self._fitted:
+            self._play(part, fitted)
         self._add_bars()
         self._release_hanging_notes()
         kind = 1 if len(self._edits) > len(file.chunks) else file.format
@@ -92,7 +95,7 @@ class _Writer:
                 edit.add(tick, Turn.SET_UP, [pedal])
 
     def _move_in(self, part: Part, track: Track, notes: Sequence[Note]) -> int:
-        """Give a part a channel and a sound, play its notes there, and return the channel."""
+        """Give a part a channel and a sound, fit its notes there, and return the channel."""
         program = track.instrument.program if track.instrument else 0
         users = sum(other.channel == part.channel for other in self._original.parts)
         if program == DRUMS:
@@ -103,24 +106,30 @@ class _Writer:
             channel = self._homes.melodic()
         sound = None if program == DRUMS else program
         self._homes.set_up(self._edits[part.chunk], channel, sound, notes)
-        self._play(Part(part.chunk, channel), notes)
+        self._fit(Part(part.chunk, channel), notes)
         return channel
 
     def _has_room(self, channel: int, notes: Sequence[Note], chunk: int) -> bool:
         fitted = Lanes(self._sounding[channel]).fit(notes, chunk)
         return [note.onset for note in fitted] == [note.onset for note in notes]
 
-    def _play(self, part: Part, notes: Sequence[Note]) -> None:
-        assert part.channel is not None
-        edit, sounding = self._edits[part.chunk], self._sounding[part.channel]
+    def _fit(self, part: Part, notes: Sequence[Note]) -> None:
+        sounding = self._sounding[part.channel]
         notes = sorted(Lanes(sounding).fit(notes, part.chunk))
-        if part.patch and notes:
-            others = sorted(note[0] for note in sounding)
+        sounding += [(note.onset, note.end, note.pitch, part.chunk) for note in notes]
+        self._fitted.append((part, notes))
+
+    def _play(self, part: Part, notes: Sequence[Note]) -> None:
+        """This comes after all parts are fitted, since they may take turns on a channel."""
+        assert part.channel is not None
+        edit = self._edits[part.chunk]
+        if part.patch:
+            onsets = Counter(note[0] for note in self._sounding[part.channel])
+            others = sorted(onsets - Counter(note.onset for note in notes))
             play_with_program(edit, self._original, part, notes, others)
         else:
             for note in notes:
                 edit.play(part.channel, note)
-        sounding += [(note.onset, note.end, note.pitch, part.chunk) for note in notes]
 
     def _add_bars(self) -> None:
         if not (count := self._result.added_bars):

@@ -1,0 +1,222 @@
+"""Check, event by event, that writing a MIDI file changes only the requested track-measures.
+
+Usage: python scripts/check_midi_writing.py FOLDER
+
+Each file gets made-up notes in random bars of three tracks, a new track and two new bars. A plain
+parser, which shares no code with the plugin, then reads it before and after. It mends nothing, so
+it is for sound files.
+"""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator
+from pathlib import Path
+from random import Random
+from typing import NamedTuple
+
+import click
+
+from ca_host import DRUMS, Host, Instrument, Note, Project, Result, Track
+from ca_host.testing import made_up_result
+
+Events = list[tuple[int, bytes]]
+
+OFF, ON, CONTROL, PROGRAM = 0x8, 0x9, 0xB, 0xC
+PORT, METER = b"\xff\x21", b"\xff\x58"
+
+
+class Heard(NamedTuple):
+    """A note as a player sounds it."""
+
+    onset: int
+    pitch: int
+    velocity: int
+    end: int | None
+    chunk: int
+    channel: int
+    program: int | None
+
+
+def chunks_of(data: bytes) -> list[Events]:
+    chunks, at = [], 14
+    while (at := data.find(b"MTrk", at)) > 0:
+        stop = at + 8 + int.from_bytes(data[at + 4 : at + 8])
+        chunks.append(list(_events(data[at + 8 : stop])))
+        at = stop
+    return chunks
+
+
+def _events(data: bytes) -> Iterator[tuple[int, bytes]]:
+    tick = at = 0
+    running = b""
+    while at < len(data):
+        delta, start = _number(data, at)
+        tick += delta
+        if data[start] >= 0xF0:
+            size, at = _number(data, start + 1 + (data[start] == 0xFF))
+            at += size
+            if data[start:at] != b"\xff\x2f\x00":
+                yield tick, data[start:at]
+            continue
+        if data[start] > 127:
+            running, start = data[start : start + 1], start + 1
+        at = start + (1 if 0xC0 <= running[0] < 0xE0 else 2)
+        yield tick, running + data[start:at]
+
+
+def _number(data: bytes, at: int) -> tuple[int, int]:
+    value = 0
+    while data[at] > 127:
+        value, at = (value | data[at] & 127) << 7, at + 1
+    return value | data[at], at + 1
+
+
+def notes_of(chunks: list[Events]) -> dict[tuple[int, int, int | None], Heard]:
+    """Each note, by its chunk and the places of its note-on and note-off."""
+    ports = [
+        next((one[3] for _, one in reversed(events) if one[:3] == b"\xff\x21\x01"), 0)
+        for events in chunks
+    ]
+    programs: dict[int, int] = {}
+    sounding = defaultdict(deque)
+    notes = {}
+    for tick, chunk, place, one in sorted(
+        (tick, chunk, place, one)
+        for chunk, events in enumerate(chunks)
+        for place, (tick, one) in enumerate(events)
+        if one[0] >> 4 in (OFF, ON, PROGRAM)
+    ):
+        channel = 16 * ports[chunk] + one[0] % 16
+        if one[0] >> 4 == PROGRAM:
+            programs[channel] = one[1]
+        elif one[0] >> 4 == ON and one[2]:
+            sounding[chunk, channel, one[1]].append((place, tick, one[2], programs.get(channel)))
+        elif lane := sounding[chunk, channel, one[1]]:
+            start, onset, velocity, program = lane.popleft()
+            notes[chunk, start, place] = Heard(
+                onset, one[1], velocity, tick, chunk, channel, program
+            )
+    for (chunk, channel, pitch), lane in sounding.items():
+        for start, onset, velocity, program in lane:
+            notes[chunk, start, None] = Heard(onset, pitch, velocity, None, chunk, channel, program)
+    return notes
+
+
+def compare(before: bytes, after: bytes, result: Result) -> Counter[str]:
+    """Raise AssertionError unless only the first take was put in. Count what was found."""
+    old_chunks, new_chunks = chunks_of(before), chunks_of(after)
+    old, new = notes_of(old_chunks), notes_of(new_chunks)
+    assert after[12:14] == before[12:14], "the resolution changed"
+    assert len(new_chunks) == len(old_chunks) + result.added_tracks, "wrong number of tracks"
+    asked = Counter(
+        (note.onset, note.pitch, note.velocity)
+        for index, track in enumerate(result.project.tracks)
+        for note in track.notes
+        if result.replaces(index, note.onset)
+    )
+    made = Counter((n.onset, n.pitch, n.velocity) for _, n in _new_notes(result))
+    wanted = Counter(note[:3] for note in old.values()) - asked + made
+    assert Counter(note[:3] for note in new.values()) == wanted, "wrong notes"
+
+    counts = Counter({"notes removed": asked.total(), "notes added": made.total()})
+    was, now = Counter(old.values()), Counter(new.values())
+    gone, came = was - now, now - was
+    for note in list(gone.elements()):
+        closed = (n for n in came.elements() if n._replace(end=None) == note)
+        if note.end is None and (twin := next(closed, None)):
+            gone, came = gone - Counter([note]), came - Counter([twin])
+            counts["hanging notes released"] += 1
+    assert not Counter(note[:3] for note in gone.elements()) - asked, "a kept note changed"
+    counts += _check_new_notes(result, list(old.values()), list(new.values()))
+
+    removed = {
+        (chunk, place)
+        for (chunk, *places), note in old.items()
+        if note[:3] in asked
+        for place in places
+    }
+    changed = asked + made
+    written = {note.chunk for note in [*old.values(), *new.values()] if note[:3] in changed}
+    for chunk, (events, saved) in enumerate(zip(old_chunks, new_chunks, strict=False)):
+        kept = [event for place, event in enumerate(events) if (chunk, place) not in removed]
+        counts["events kept"] += len(kept)
+        for one in _extra(kept, saved):
+            assert chunk in written or one[:2] == METER, f"track {chunk} changed"
+            assert _may_be_added(one), f"{one.hex()} was added"
+            counts["other events added"] += one[0] >> 4 > ON
+    return counts
+
+
+def _new_notes(result: Result) -> Iterator[tuple[Track, Note]]:
+    for index, notes in result.takes[0].notes.items():
+        yield from ((result.project.tracks[index], note) for note in notes)
+
+
+def _check_new_notes(result: Result, old: list[Heard], new: list[Heard]) -> Counter[str]:
+    by_start = defaultdict(list)
+    for heard in new:
+        by_start[heard[:3]].append(heard)
+    counts: Counter[str] = Counter()
+    for track, note in _new_notes(result):
+        twins = by_start[note.onset, note.pitch, note.velocity]
+        if track.notes:
+            twins = [heard for heard in twins if heard.channel == track.channel]
+        assert twins, "a new note is on the wrong channel"
+        counts["new notes shortened"] += all(heard.end != note.end for heard in twins)
+        program = track.instrument.program if track.instrument else None
+        stated = not track.notes or track.instrument.reason == "program change"
+        if stated and program != DRUMS and all(heard.program != program for heard in twins):
+            starts = {(one.onset, one.pitch) for one in track.notes}
+            usual = {n.program for n in old if n.channel == track.channel and n[:2] in starts}
+            assert twins[0].program in usual, f"{note} of '{track.name}' has the wrong program"
+    return counts
+
+
+def _extra(kept: Events, now: Events) -> Iterator[bytes]:
+    """The messages of `now` that are not in `kept`, all of which must be there, in order."""
+    at = 0
+    for event in now:
+        if at < len(kept) and event == kept[at]:
+            at += 1
+        else:
+            yield event[1]
+    assert at == len(kept), f"{kept[at][1].hex()} at tick {kept[at][0]} was lost or moved"
+
+
+def _may_be_added(one: bytes) -> bool:
+    """Notes, and what sets up a sound: program, bank, volume, pan, expression and port."""
+    if one[0] >> 4 == CONTROL:
+        return one[1] in (0, 32, 7, 10, 11)
+    return one[0] >> 4 in (OFF, ON, PROGRAM) or one[:2] in (PORT, METER)
+
+
+def some_result(project: Project, random: Random) -> Result:
+    tracks, bars = len(project.tracks), len(project.bars)
+    cells = {(tracks, bar) for bar in range(min(bars, 8))}
+    for track in random.sample(range(tracks), min(tracks, 3)):
+        starts = (0, random.randrange(bars), bars - 1)
+        cells |= {(track, start + step) for start in starts for step in range(2)}
+    added = Track("New", instrument=Instrument(random.choice([33, 48, DRUMS]), "added"))
+    seed = random.randrange(2**32)
+    return made_up_result(project, cells, added_tracks=[added], added_bars=2, seed=seed)
+
+
+@click.command()
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--every", default=1, help="Check only every n-th file.")
+def main(folder: Path, every: int) -> None:
+    host, counts = Host(), Counter[str]()
+    for path in sorted(folder.rglob("*.mid"))[::every]:
+        try:
+            result = some_result(host.read(path), Random(path.name))
+            counts += compare(path.read_bytes(), host.render(result, "a.mid")["a.mid"], result)
+            counts["files passed"] += 1
+        except Exception as error:
+            counts["files failed"] += 1
+            click.echo(f"{path.name}: {error!r}")
+    for what, count in sorted(counts.items()):
+        click.echo(f"{count:12,} {what}")
+    raise SystemExit(bool(counts["files failed"] or not counts["files passed"]))
+
+
+if __name__ == "__main__":
+    main()
