@@ -1,0 +1,1 @@
+"""A page on which to see and hear a result."""

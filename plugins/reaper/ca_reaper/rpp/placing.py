@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 from ca_host import Note, Result
 from ca_reaper.rpp.events import Sequence, StoredNote, stored
@@ -90,11 +91,11 @@ def place(
     # An empty item is the one that asked. Of the others, the latest is the one on top.
     near = sorted(filter(touches_a_cell, items), key=lambda item: (not item.is_empty, -item.start))
     rewrites = [[Rewrite(item, replaces, channel) for _ in result.takes] for item in near]
-    homeless = []
-    for number, take in enumerate(result.takes):
-        homes = [each[number] for each in rewrites if not file_of(each[number].item.source)]
-        notes = untangled(take.notes.get(track, ()))
-        homeless.append([note for note in notes if not _house(note, homes, result)])
+    writable = [each for each in rewrites if not file_of(each[0].item.source)]
+    homeless = [
+        list(_house(take.notes.get(track, ()), [each[number] for each in writable], result))
+        for number, take in enumerate(result.takes)
+    ]
     changed = [each for each in rewrites if any(one.added or one.removed for one in each)]
     return changed, list(_new_items(homeless, items, result))
 
@@ -116,10 +117,15 @@ def untangled(notes: Iterable[Note]) -> list[Note]:
     return kept[::-1]
 
 
-def _house(note: Note, homes: list[Rewrite], result: Result) -> bool:
-    bar_end = result.project.bars[_bar(note, result)].end
-    inside = (home for home in homes if home.item.start <= note.onset < home.item.end)
-    return any(home.add(note, bar_end) for home in inside)
+def _house(notes: Iterable[Note], homes: list[Rewrite], result: Result) -> Iterator[Note]:
+    """Give each note to the first item that takes it, and yield those that none does."""
+    for index, group in groupby(untangled(notes), key=lambda note: _bar(note, result)):
+        bar = result.project.bars[index]
+        near = [home for home in homes if home.item.start < bar.end and bar.start < home.item.end]
+        for note in group:
+            inside = (home for home in near if home.item.start <= note.onset < home.item.end)
+            if not any(home.add(note, bar.end) for home in inside):
+                yield note
 
 
 def _bar(note: Note, result: Result) -> int:

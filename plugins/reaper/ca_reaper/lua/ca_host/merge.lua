@@ -1,0 +1,74 @@
+-- An item's events with new notes in place of those that start in the written bars.
+local events = require("ca_host.events")
+local problem = require("ca_host.problem")
+
+local function kept_events(edit, shift)
+  local all, kept = events.add_later(events.empty(), edit.record.source, shift), events.empty()
+  for _, note in ipairs(all.notes) do
+    if note.onset and not edit.cells[note.bar] or not note.onset and note.on.tick >= 0 then
+      note.on.tick = math.max(0, note.on.tick)
+      kept.notes[#kept.notes + 1] = note
+    end
+  end
+  for _, event in ipairs(all.others) do
+    kept.others[#kept.others + 1] = event.tick >= 0 and event or nil
+  end
+  kept.length = all.length
+  return kept
+end
+
+local function by_key(notes, channel)
+  local lines = setmetatable({}, { __index = function(self, key) self[key] = {} return self[key] end })
+  for _, note in ipairs(notes) do
+    if note.channel == channel then
+      table.insert(lines[note.key], note)
+    end
+  end
+  return lines
+end
+
+-- Two notes of one key must not overlap, or REAPER pairs their ends wrongly. The server knows the
+-- notes that are heard, so only rounding brings a new one into them; the silent ones give way.
+local function fit(line, start, stop)
+  for _, other in ipairs(line) do
+    if other.on.tick < stop and other.off.tick > start then
+      if not other.onset then
+        other.gives_way = true
+      elseif other.on.tick <= start then
+        start, stop = other.off.tick, math.max(stop, other.off.tick + 1)
+      else
+        stop = other.on.tick
+      end
+    end
+  end
+  return start, stop
+end
+
+-- `frame` has the take's `left` and `right` edges in source ticks, the `shift` of the old events,
+-- and `tick`, which converts from the project's ticks. Returns the new source, the notes that
+-- should be heard, and whether any muted or hidden note was left out.
+return function(edit, notes, frame)
+  local source = kept_events(edit, frame.shift)
+  local lines = by_key(source.notes, edit.channel)
+  local first, last = math.max(0, math.ceil(frame.left - 0.001)), math.floor(frame.right + 0.5)
+  for _, note in ipairs(notes) do
+    local key = note.pitch - edit.record.transpose
+    if key < 0 or key > 127 then
+      problem.raise("An item is transposed too far to play the new notes. Reset its pitch adjustment.")
+    end
+    local start = math.max(first, math.min(frame.tick(note.onset), last - 1))
+    local stop = math.max(start + 1, math.min(frame.tick(note.stop), last))
+    start, stop = fit(lines[key], start, stop)
+    local new = events.new_note(start, stop, edit.channel, key, note.velocity)
+    new.onset, new.stop, new.pitch = note.onset, note.stop, note.pitch
+    table.insert(lines[key], new)
+    table.insert(source.notes, new)
+  end
+  local all, heard = source.notes, {}
+  source.notes, source.length = {}, math.max(source.length, math.ceil(frame.right - 0.001))
+  for _, note in ipairs(all) do
+    source.notes[#source.notes + 1] = not note.gives_way and note or nil
+    heard[#heard + 1] = note.onset and note or nil
+  end
+  return source, heard, #source.notes < #all
+end

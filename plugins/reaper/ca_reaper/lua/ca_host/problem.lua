@@ -1,0 +1,28 @@
+-- Failures that the musician is told of, as against faults of these scripts.
+local problem = {}
+
+function problem.raise(format, ...)
+  error({ text = format:format(...) }, 0)
+end
+
+function problem.text(failure)
+  if type(failure) == "table" then
+    return failure.text
+  end
+  return "ca-host met a fault of its own. Please report this: " .. tostring(failure)
+end
+
+function problem.show(failure)
+  reaper.MB(problem.text(failure), "ca-host", 0)
+end
+
+-- Runs a whole script that leaves the project alone.
+function problem.shown(work)
+  reaper.defer(function() end) -- a script that defers gets no automatic undo point
+  local succeeded, failure = pcall(work)
+  if not succeeded then
+    problem.show(failure)
+  end
+end
+
+return problem

@@ -1,0 +1,84 @@
+-- An action from start to end: read, ask, wait, write. Each step is short, and returns the next.
+local Job = require("ca_host.job")
+local Window = require("ca_host.window")
+local memory = require("ca_host.memory")
+local problem = require("ca_host.problem")
+local protocol = require("ca_host.protocol")
+local settings = require("ca_host.settings")
+local write = require("ca_host.write")
+
+local function finish(run)
+  -- The seed tells one answer from the next in the undo history.
+  local written = write(run.song, run.plan, run.answer, ("%s (seed %d)"):format(run.title, run.answer.seed))
+  run.has_written = true
+  memory.save(run.song, run.plan, run.answer.cells, written)
+  for _, warnings in ipairs({ run.plan.warnings, run.answer.warnings }) do
+    for _, warning in ipairs(warnings) do
+      reaper.ShowConsoleMsg("ca-host: " .. warning .. "\n")
+    end
+  end
+end
+
+local function wait(run)
+  for _, message in ipairs(run.job:poll()) do
+    protocol.receive(run.answer, message)
+  end
+  run.window:show(run.answer.status, run.answer.share)
+  return run.answer.seed and finish or wait
+end
+
+local function ask(run)
+  run.song:check_active()
+  run.plan = run.action.plan(run.song)
+  run.job = Job.start(run.folder, protocol.request(run.song, run.plan, settings.load()))
+  run.answer = protocol.new_answer()
+  return wait
+end
+
+local function read(run)
+  if run.song:read_some() then
+    return ask(run)
+  end
+  run.window:show("Reading the project", run.song.done / #run.song.unread)
+  return read
+end
+
+local function open(run)
+  run.song = run.action.open()
+  return read(run)
+end
+
+return function(folder, action)
+  local title = "ca-host: " .. action.title
+  local run, step = { folder = folder, action = action, title = title, window = Window.new(title) }, open
+
+  local function close()
+    run.window:close()
+    if run.job then
+      run.job:close()
+    end
+  end
+
+  local function advance()
+    if run.window:is_cancelled() then
+      return close()
+    end
+    local succeeded, outcome = pcall(step, run)
+    if succeeded and outcome then
+      step = outcome
+      return reaper.defer(advance)
+    end
+    close()
+    if not succeeded then
+      local changed = run.has_written or type(outcome) == "table" and outcome.left_changes
+      problem.show({ text = problem.text(outcome) .. (changed and "" or "\n\nNothing was written.") })
+    end
+  end
+
+  if reaper.set_action_options then
+    reaper.set_action_options(3) -- running the action again ends this run and starts anew
+  end
+  reaper.atexit(close)
+  reaper.defer(function() end) -- a script that defers gets no automatic undo point
+  advance()
+end

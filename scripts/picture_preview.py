@@ -1,0 +1,35 @@
+"""Make docs/preview.png: the page that `ca-host demo` writes, as Chromium shows it."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from playwright.sync_api import sync_playwright
+
+PICTURE = Path(__file__).parents[1] / "docs" / "preview.png"
+
+
+def main() -> None:
+    chromium = shutil.which("chromium")
+    if not chromium:
+        sys.exit("Install chromium, and put it on the PATH.")
+    with TemporaryDirectory() as folder, sync_playwright() as playwright:
+        demo = Path(folder, "demo.html")
+        command = [sys.executable, "-m", "ca_host", "demo", "--seed", "1", "-o", str(demo)]
+        subprocess.run(command, check=True)
+        browser = playwright.chromium.launch(
+            executable_path=chromium, args=["--disable-background-networking", "--disable-lcd-text"]
+        )
+        page = browser.new_page(
+            viewport={"width": 1100, "height": 620}, color_scheme="dark", offline=True
+        )
+        page.goto(demo.as_uri())
+        page.keyboard.press("ArrowRight")
+        page.screenshot(path=PICTURE)
+    print(f"Wrote {PICTURE}")
+
+
+if __name__ == "__main__":
+    main()
