@@ -1,7 +1,6 @@
 """A trainer's state as one safetensors file, so that one rename replaces it."""
 
 import json
-from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -44,13 +43,14 @@ class Checkpoint:
             if saved is None or saved.shape != target.shape:
                 raise HostError(f"{self._path} is of another network. Train into a new folder.")
             target.copy_(torch.from_numpy(saved))
-        state: dict[int, dict[str, Any]] = defaultdict(dict)
+        # Not `load_state_dict`, with which AdamW refuses the state that Muon adds to its own.
+        weights = [weight for group in trainer.optimizer.param_groups for weight in group["params"]]
         for name, array in self._arrays.items():
             if name.startswith("optimizer/"):
                 _, index, key = name.split("/")
-                counter = array.dtype == np.int64
-                state[int(index)][key] = array.item() if counter else torch.tensor(array)
-        trainer.optimizer.load_state_dict(trainer.optimizer.state_dict() | {"state": dict(state)})
+                weight, counter = weights[int(index)], array.dtype == np.int64
+                value = array.item() if counter else torch.tensor(array, device=weight.device)
+                trainer.optimizer.state[weight][key] = value
         trainer.step = self.notes["step"]
 
 

@@ -44,6 +44,7 @@ data = {{ max_tokens = 64, bars = 2 }}
 """
 SCORE_AWARE = """
 network = "score-aware"
+optimizer = "muon"
 threads = 1
 average = 0.5
 validation_batches = 1
