@@ -1,25 +1,27 @@
 """Check, event by event, that writing a MIDI file changes only the requested track-measures.
 
-Usage: python scripts/check_midi_writing.py FOLDER
+Usage: python scripts/check_midi_writing.py FOLDER [--model NAME] [--every N]
 
-Each file gets made-up notes in random bars of three tracks, a new track and two new bars. A plain
-parser, which shares no code with the plugin, then reads it before and after. It mends nothing, so
-it is for sound files.
+Each file gets new notes in random bars of three tracks, a new track and two new bars. A plain
+parser, which shares no code with the plugin, then reads it before and after. That parser mends
+nothing, so where a file's events are damaged, "before" is the mended file.
 """
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
 import click
 
-from ca_host import DRUMS, Host, Instrument, Note, Project, Result, Track
+from ca_host import DRUMS, Fill, Host, Instrument, Note, Project, Request, Result, Track
 from ca_host.testing import made_up_result
 
 Events = list[tuple[int, bytes]]
 
+DRUM_CHANNEL = 9
 OFF, ON, CONTROL, PROGRAM = 0x8, 0x9, 0xB, 0xC
 PORT, METER = b"\xff\x21", b"\xff\x58"
 
@@ -70,8 +72,24 @@ def _number(data: bytes, at: int) -> tuple[int, int]:
     return value | data[at], at + 1
 
 
-def notes_of(chunks: list[Events]) -> dict[tuple[int, int, int | None], Heard]:
-    """Each note, by its chunk and the places of its note-on and note-off."""
+def _unbalanced(chunks: list[Events]) -> set[tuple[int, int, int]]:
+    """The chunk, channel and pitch of each key that has a note-on with no note-off."""
+    held: Counter[tuple[int, int, int]] = Counter()
+    for chunk, events in enumerate(chunks):
+        for _, one in events:
+            if one[0] >> 4 in (OFF, ON):
+                key = chunk, one[0] % 16, one[1]
+                held[key] = max(0, held[key] + (1 if one[0] >> 4 == ON and one[2] else -1))
+    return set(+held)
+
+
+def notes_of(
+    chunks: list[Events], unbalanced: set[tuple[int, int, int]]
+) -> dict[tuple[int, int, int | None], Heard]:
+    """Each note, by its chunk and the places of its note-on and note-off.
+
+    A note-off ends the oldest note of its key; on an unbalanced key all of them, as a player does.
+    """
     ports = [
         next((one[3] for _, one in reversed(events) if one[:3] == b"\xff\x21\x01"), 0)
         for events in chunks
@@ -91,10 +109,12 @@ def notes_of(chunks: list[Events]) -> dict[tuple[int, int, int | None], Heard]:
         elif one[0] >> 4 == ON and one[2]:
             sounding[chunk, channel, one[1]].append((place, tick, one[2], programs.get(channel)))
         elif lane := sounding[chunk, channel, one[1]]:
-            start, onset, velocity, program = lane.popleft()
-            notes[chunk, start, place] = Heard(
-                onset, one[1], velocity, tick, chunk, channel, program
-            )
+            loose = (chunk, channel % 16, one[1]) in unbalanced
+            end = None if loose and channel % 16 == DRUM_CHANNEL else tick
+            for _ in range(len(lane) if loose else 1):
+                start, onset, velocity, program = lane.popleft()
+                heard = Heard(onset, one[1], velocity, end, chunk, channel, program)
+                notes[chunk, start, place] = heard
     for (chunk, channel, pitch), lane in sounding.items():
         for start, onset, velocity, program in lane:
             notes[chunk, start, None] = Heard(onset, pitch, velocity, None, chunk, channel, program)
@@ -104,7 +124,8 @@ def notes_of(chunks: list[Events]) -> dict[tuple[int, int, int | None], Heard]:
 def compare(before: bytes, after: bytes, result: Result) -> Counter[str]:
     """Raise AssertionError unless only the first take was put in. Count what was found."""
     old_chunks, new_chunks = chunks_of(before), chunks_of(after)
-    old, new = notes_of(old_chunks), notes_of(new_chunks)
+    unbalanced = _unbalanced(old_chunks)
+    old, new = notes_of(old_chunks, unbalanced), notes_of(new_chunks, unbalanced)
     assert after[12:14] == before[12:14], "the resolution changed"
     assert len(new_chunks) == len(old_chunks) + result.added_tracks, "wrong number of tracks"
     asked = Counter(
@@ -200,15 +221,50 @@ def some_result(project: Project, random: Random) -> Result:
     return made_up_result(project, cells, added_tracks=[added], added_bars=2, seed=seed)
 
 
+def by_model(host: Host, result: Result, model: str) -> Result:
+    """The same track-measures, written by a model through the whole pipeline."""
+    project = result.project
+    tracks, bars = len(project.tracks) - result.added_tracks, len(project.bars) - result.added_bars
+    request = Request(
+        project=replace(project, tracks=project.tracks[:tracks], bars=project.bars[:bars]),
+        fills=tuple(Fill(track, (bar,)) for track, bar in sorted(result.cells)),
+        added_tracks=project.tracks[tracks:],
+        added_bars=project.bars[bars:],
+        seed=result.seed,
+        model=model,
+    )
+    return host.infill(request)
+
+
+def check(host: Host, path: Path, model: str | None) -> Counter[str]:
+    project, before, counts = host.read(path), path.read_bytes(), Counter[str]()
+    if project.warnings:
+        mended = host.render(made_up_result(project, []), "a.mid")["a.mid"]
+        if not _same_events(before, mended):
+            before = mended
+            counts["files compared with their mended form"] += 1
+    result = some_result(project, Random(path.name))
+    if model:
+        result = by_model(host, result, model)
+    return counts + compare(before, host.render(result, "a.mid")["a.mid"], result)
+
+
+def _same_events(damaged: bytes, mended: bytes) -> bool:
+    try:
+        return damaged[12:14] == mended[12:14] and chunks_of(damaged) == chunks_of(mended)
+    except IndexError:
+        return False
+
+
 @click.command()
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--model", help="Let this model, such as 'default', write instead of made-up notes.")
 @click.option("--every", default=1, help="Check only every n-th file.")
-def main(folder: Path, every: int) -> None:
+def main(folder: Path, model: str | None, every: int) -> None:
     host, counts = Host(), Counter[str]()
     for path in sorted(folder.rglob("*.mid"))[::every]:
         try:
-            result = some_result(host.read(path), Random(path.name))
-            counts += compare(path.read_bytes(), host.render(result, "a.mid")["a.mid"], result)
+            counts += check(host, path, model)
             counts["files passed"] += 1
         except Exception as error:
             counts["files failed"] += 1

@@ -1,33 +1,70 @@
 """How often the name resolver finds the right family of instruments.
 
-Usage: python scripts/score_names.py NAMES.tsv [--rows odd|even] [--misses]
+Usage: python scripts/score_names.py NAMES.tsv [--songs FOLDER] [--misses]
 
 The table has a heading, then a name and a General MIDI program (128 for drums) on each row.
 """
+
+import zlib
+from collections import Counter, defaultdict
+from pathlib import Path
 
 import click
 
 from ca_host import Host, Track, read_text
 
+STATED = ("program change", "drum channel")
+
+
+def letters(name: str) -> str:
+    return "".join(filter(str.isalpha, name.casefold()))
+
+
+def held_out(host: Host, folder: Path, table: dict[str, int]) -> dict[str, int]:
+    """Names of playing tracks that have not been used for tuning, with their commonest program.
+
+    A name is left out if its letters are those of a row of the table, or have an odd checksum.
+    That half is there to be studied.
+    """
+    seen = {"", *map(letters, table)}
+    votes: dict[str, Counter[int]] = defaultdict(Counter)
+    for path in sorted(folder.rglob("*.mid")):
+        for track in host.read(path).tracks:
+            key, stated = letters(track.name), track.instrument
+            unseen = key not in seen and zlib.crc32(key.encode()) % 2 == 0
+            if unseen and track.notes and stated and stated.reason in STATED:
+                votes[track.name][stated.program] += 1
+    return {name: programs.most_common(1)[0][0] for name, programs in votes.items()}
+
 
 @click.command()
 @click.argument("table", type=click.Path(exists=True, dir_okay=False))
-@click.option("--rows", type=click.Choice(["odd", "even"]), help="Use half of the rows.")
+@click.option(
+    "--songs",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Score names from these MIDI files, and none of the table's.",
+)
 @click.option("--misses", is_flag=True, help="List the names whose family is wrong.")
-def main(table: str, rows: str | None, misses: bool) -> None:
-    lines = read_text(table).splitlines()[1:]
-    lines = lines[rows == "even" :: 2] if rows else lines
+def main(table: str, songs: Path | None, misses: bool) -> None:
     host = Host()
-    exact = family = 0
-    for name, wanted, *_ in (line.split("\t") for line in lines):
+    rows = (line.split("\t") for line in read_text(table).splitlines()[1:])
+    names = {name: int(program) for name, program, *_ in rows}
+    if songs:
+        names = held_out(host, songs, names)
+    unknown = host.instrument(Track(""))
+    exact = family = known = known_family = 0
+    for name, wanted in names.items():
         found = host.instrument(Track(name))
-        exact += found.program == int(wanted)
-        if found.program // 8 == int(wanted) // 8:
-            family += 1
-        elif misses:
+        right = found.program // 8 == wanted // 8
+        exact += found.program == wanted
+        family += right
+        known += found != unknown
+        known_family += right and found != unknown
+        if misses and not right:
             click.echo(f"{name}\t{wanted}\t{found.program}\t{found.reason}")
-    count = len(lines)
+    count = len(names)
     click.echo(f"{count} names: family {family / count:.1%}, program {exact / count:.1%}")
+    click.echo(f"{known} of them recognised: family {known_family / known:.1%}")
 
 
 if __name__ == "__main__":

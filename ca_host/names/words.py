@@ -13,7 +13,7 @@ Reading = tuple[int, tuple[str, ...]]  # how far-fetched it is, and the ideas th
 # What each step of a reading costs. A word is allowed two for each of its letters, up to _MOST.
 _WHOLE, _PLURAL, _CUT, _SQUEEZED, _MISSPELT, _MOST = 3, 4, 5, 6, 9, 14
 _LONGEST_WORD = 24
-_SURE = ("bass", "drum", "gtr", "sax", "vox")  # short, but seldom a part of other words
+_SURE = ("bass", "drum", "gtr", "guit", "sax", "vox")  # short, but seldom a part of other words
 _IDEAS = {word: idea for idea, words in VOCABULARY.items() for word in words.split()}
 
 
@@ -30,20 +30,31 @@ def words_in(name: str) -> list[str]:
 
 def ideas_in(name: str) -> set[str]:
     """The ideas of the vocabulary that a name holds, and its numbers."""
+    runs = re.findall(r"\d+|[^\W\d_]+", plain(name).replace("'", ""))
+    words = [word for run in runs for word in _humps(run)]
     ideas: set[str] = set()
-    for run in re.findall(r"\d+|[^\W\d_]+", plain(name).replace("'", "")):
-        humps = words_in(re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", run))
-        whole = run.casefold()
-        for word in [whole] if whole in _IDEAS else humps:
-            ideas.update(_ideas_of(word))
-        if len(humps) > 1 and not any(map(_ideas_of, humps)):
-            ideas.update(_ideas_of(whole))
-    words = words_in(name)
-    # Many terms are written apart as often as together: hi hat, side stick, music box.
-    for size in (2, 3):
-        joined = ("".join(words[at : at + size]) for at in range(len(words) - size + 1))
-        ideas.update(_IDEAS.get(term) or _IDEAS.get(term.removesuffix("s"), "") for term in joined)
+    while words:
+        size, found = _opening(words)
+        ideas.update(found)
+        del words[:size]
     return ideas
+
+
+def _humps(run: str) -> list[str]:
+    """A run of letters, split at its capitals if that makes sense of it, as in SynBass."""
+    humps = words_in(re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", run))
+    whole = run.casefold()
+    return humps if whole not in _IDEAS and any(map(_ideas_of, humps)) else [whole]
+
+
+def _opening(words: list[str]) -> tuple[int, tuple[str, ...]]:
+    """How many words the first term takes, and its ideas. Many are written apart: wood block."""
+    for size in (3, 2):
+        joined = "".join(words[:size])
+        term = joined.removesuffix("s") if joined[0].isalpha() and joined not in _IDEAS else joined
+        if term in _IDEAS:
+            return size, (_IDEAS[term],)
+    return 1, _ideas_of(words[0])
 
 
 def _ideas_of(word: str) -> tuple[str, ...]:
@@ -51,6 +62,8 @@ def _ideas_of(word: str) -> tuple[str, ...]:
         return (_IDEAS[word],)
     if word.isdigit():
         return (word,)
+    if (short := re.sub(r"(.)\1\1+", r"\1\1", word)) != word:  # Ooooh
+        return _ideas_of(short)
     if not word.isascii():
         # Some scripts have no spaces, and others inflect, so the term may be any part of the word.
         found = [term for term in _IDEAS if not term.isascii() and plain(term) in word]

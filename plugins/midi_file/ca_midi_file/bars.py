@@ -18,13 +18,17 @@ def full_length(meter: Meter, ticks_per_quarter: int) -> int:
 def endless_bars(
     meters: dict[int, Meter], tempos: dict[int, float], ticks_per_quarter: int
 ) -> Iterator[Bar]:
-    """Bars from tick 0 on. A change of meter opens a bar, cutting short the one before it."""
+    """Bars from tick 0 on. A change of meter opens a bar, cutting short the one before it.
+
+    One that comes less than a 32nd note after a bar line is only late, and counts for that line.
+    """
     meters, tempos = {0: (4, 4)} | meters, {0: 120.0} | tempos
     tempo_ticks, meter_ticks = sorted(tempos), sorted(meters)
+    start, slack = 0, max(1, ticks_per_quarter // 8)
     for first, following in zip(meter_ticks, [*meter_ticks[1:], None], strict=True):
-        start, meter = first, meters[first]
+        meter = meters[first]
         length = full_length(meter, ticks_per_quarter)
-        while following is None or start < following:
+        while following is None or start + min(slack, length) <= following:
             end = start + length if following is None else min(start + length, following)
             tempo = tempos[tempo_ticks[bisect_right(tempo_ticks, start) - 1]]
             yield Bar(start, end - start, meter, tempo)

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ca_midi_file.survey import DRUM_CHANNEL, Patch, Survey
+from ca_midi_file.events import DRUM_CHANNEL
+from ca_midi_file.survey import Patch, Survey
 
 
 @dataclass

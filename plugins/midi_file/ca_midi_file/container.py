@@ -59,7 +59,7 @@ def parse(data: bytes, mended: set[str]) -> MidiFile:
     chunks: list[Chunk] = []
     foreign = bytearray()
     room = MAX_EVENTS
-    for tag, content in _chunks(data, first, mended):
+    for tag, content in _chunks(data, first, count, mended):
         if tag != TRACK:
             foreign += _chunk(tag, content)
             continue
@@ -107,8 +107,9 @@ def _find_header(data: bytes, mended: set[str]) -> int:
     return start
 
 
-def _chunks(data: bytes, at: int, mended: set[str]) -> Iterator[tuple[bytes, bytes]]:
+def _chunks(data: bytes, at: int, count: int, mended: set[str]) -> Iterator[tuple[bytes, bytes]]:
     """The tag and content of each chunk. Where a length is wrong, the next track's tag decides."""
+    start = at
     for _ in range(4 * MAX_TRACKS):
         if at >= len(data):
             return
@@ -119,18 +120,21 @@ def _chunks(data: bytes, at: int, mended: set[str]) -> Iterator[tuple[bytes, byt
             mended.add("a second song after the end")
             return
         if tag == TRACK:
+            count -= 1
             if not (whole and _is_one_track(data[first:stop])):
                 stated, stop = stop, _track_end(data, first)
                 if stop != stated:
                     mended.add("a wrong track length")
             yield tag, data[first:stop]
         elif whole and tag.isalnum() and data.endswith(END_OF_TRACK, first, stop):
+            count -= 1
             mended.add("a damaged track header")
             yield TRACK, data[first:stop]
         elif whole and tag.isalnum() and data.find(TRACK, first, stop) < 0:
             yield tag, data[first:stop]
         else:
-            stop = _next_track(data, at)
+            # A file saved over a longer one ends with the remains of it, which no player sounds.
+            stop = len(data) if count == 0 and at > start else _next_track(data, at)
             mended.add("bytes after the end" if stop == len(data) else "bytes between tracks")
         at = stop
     raise over_limit(MAX_TRACKS, "tracks")

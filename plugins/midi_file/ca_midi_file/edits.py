@@ -6,6 +6,7 @@ from enum import IntEnum
 
 from ca_host import Note
 from ca_midi_file.container import Chunk
+from ca_midi_file.events import NOTE_ON
 from ca_midi_file.messages import message
 
 
@@ -37,6 +38,12 @@ class Edit:
 
     def release(self, channel: int, pitch: int, tick: int, turn: Turn) -> None:
         self.add(tick, turn, [message("note_off", channel, note=pitch)])
+
+    def changed_pitches(self, channel: int) -> set[int]:
+        """The pitches at which this channel gains or loses a note."""
+        messages = [self.chunk.events[place][1] for place in self.removed if place is not None]
+        messages += [one for _, _, one in self.added]
+        return {one[1] for one in messages if one[0] == NOTE_ON + channel % 16}
 
     def last_tick(self) -> int:
         return max(self.chunk.end, self.end, *(tick for tick, _, _ in self.added))

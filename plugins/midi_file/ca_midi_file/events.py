@@ -10,7 +10,8 @@ from ca_midi_file.limits import MAX_EVENTS, over_limit
 
 Event = tuple[int, bytes]  # the tick, and the message with its status byte
 
-NOTE_OFF, NOTE_ON, CONTROL, PROGRAM = 0x80, 0x90, 0xB0, 0xC0
+DRUM_CHANNEL = 9
+NOTE_ON, CONTROL, PROGRAM = 0x90, 0xB0, 0xC0
 SYSEX, ESCAPE, META = 0xF0, 0xF7, 0xFF
 TRACK_NAME, INSTRUMENT_NAME, PORT = b"\xff\x03", b"\xff\x04", b"\xff\x21"
 TEMPO, METER, END_OF_TRACK = b"\xff\x51", b"\xff\x58", b"\xff\x2f\x00"

@@ -8,10 +8,9 @@ from itertools import count
 from ca_host import HostError, Note
 from ca_midi_file.channels import Channel
 from ca_midi_file.edits import Edit, Turn
-from ca_midi_file.events import SYSEX
+from ca_midi_file.events import DRUM_CHANNEL, SYSEX
 from ca_midi_file.messages import message, meta
 from ca_midi_file.reader import Original
-from ca_midi_file.survey import DRUM_CHANNEL
 
 _MAX_PORT = 255
 # "General MIDI on", and Roland's and Yamaha's forms of it, put every channel back to piano.

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from ca_host import Note
 from ca_midi_file.channels import Channel
-from ca_midi_file.survey import Patch, Played, Survey
+from ca_midi_file.pairing import Played
+from ca_midi_file.survey import Patch, Survey
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from ca_host import DRUMS, Bar, HostError, Instrument, Project, Track
 from ca_midi_file.bars import bars_to_cover, endless_bars
 from ca_midi_file.channels import Channel, gather
 from ca_midi_file.container import MidiFile, parse
+from ca_midi_file.events import NOTE_ON
 from ca_midi_file.limits import MAX_BYTES, MAX_NOTES, MAX_TRACKS, Unreadable, over_limit
 from ca_midi_file.parts import Part, divide
 from ca_midi_file.survey import Survey, survey
@@ -40,11 +42,12 @@ def _project(data: bytes, name: str) -> Project:
     mended: set[str] = set()
     file = parse(data, mended)
     resolution = _resolution(file.division)
+    onsets = (one for chunk in file.chunks for _, one in chunk.events if one[0] & 0xF0 == NOTE_ON)
+    if sum(one[2] > 0 for one in onsets) > MAX_NOTES:
+        raise over_limit(MAX_NOTES, "notes")
     surveys = [survey(chunk, hit=resolution // 8) for chunk in file.chunks]
     channels = gather(surveys, max(chunk.end for chunk in file.chunks))
-    if sum(channel.notes for channel in channels.values()) > MAX_NOTES:
-        raise over_limit(MAX_NOTES, "notes")
-    parts = list(divide(surveys, channels))
+    parts = list(islice(divide(surveys, channels), MAX_TRACKS + 1))
     if len(parts) > MAX_TRACKS:
         raise over_limit(MAX_TRACKS, "tracks")
     faults = ", ".join(sorted(mended))

@@ -1,23 +1,18 @@
 """What one chunk's events say: its notes, programs, pedal, name, meters and tempos."""
 
 import re
-from collections import defaultdict, deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ca_midi_file import events
 from ca_midi_file.container import Chunk
-from ca_midi_file.events import CONTROL, NOTE_OFF, NOTE_ON, PROGRAM, SYSEX, payload
+from ca_midi_file.events import CONTROL, PROGRAM, SYSEX, payload
+from ca_midi_file.pairing import Played, notes_by_channel
 
-DRUM_CHANNEL = 9
 BANK_CONTROLS = (0, 32)
 SUSTAIN, _RESET_CONTROLLERS = 64, 121
 _GS_DRUM_PART = re.compile(rb"\xf0\x0a\x41.\x42\x12\x40([\x10-\x1f])\x15[\x01\x02]", re.DOTALL)
 _GS_CHANNELS = (9, *range(9), *range(10, 16))  # Roland counts its parts from the drums
-
-# A note's onset, end, pitch and velocity, then the places of its note-on and note-off among the
-# chunk's events. A plain tuple, since a large score has a great many.
-Played = tuple[int, int, int, int, int, int | None]
 
 
 class Patch(NamedTuple):
@@ -45,7 +40,7 @@ class Survey:
 
 def survey(chunk: Chunk, hit: int) -> Survey:
     """Go through a chunk. A drum note that is never released lasts `hit` ticks."""
-    found = Survey(notes=_notes(chunk, hit))
+    found = Survey(notes=notes_by_channel(chunk, hit))
     first_note = min((notes[0][4] for notes in found.notes.values()), default=len(chunk.events))
     banks: dict[tuple[int, int], int] = {}
     found.channels.update(found.notes)
@@ -86,27 +81,3 @@ def _read_system(found: Survey, tick: int, message: bytes) -> None:
 def _text(chunk: Chunk, kind: bytes) -> bytes:
     texts = (payload(message) for _, message in chunk.events if message[:2] == kind)
     return next((text for text in texts if text.strip(b" \0")), b"")
-
-
-def _notes(chunk: Chunk, hit: int) -> dict[int, list[Played]]:
-    """Each note-off ends the oldest sounding note of its channel and pitch."""
-    notes: dict[int, list[Played]] = defaultdict(list)
-    sounding: dict[int, deque[tuple[int, int, int]]] = defaultdict(deque)
-    released: dict[int, int] = {}
-    for place, (tick, message) in enumerate(chunk.events):
-        if not NOTE_OFF <= message[0] < NOTE_ON + 16:
-            continue
-        status, pitch, velocity = message
-        key = (status & 15) << 7 | pitch
-        if status >= NOTE_ON and velocity:
-            sounding[key].append((tick, velocity, place))
-        elif sounding[key]:
-            onset, velocity, start = sounding[key].popleft()
-            notes[status & 15].append((onset, tick, pitch, velocity, start, place))
-            released[key] = tick
-    for key, hanging in sounding.items():
-        channel, pitch = divmod(key, 128)
-        for onset, velocity, start in hanging:
-            end = max(onset + hit, released.get(key, 0)) if channel == DRUM_CHANNEL else chunk.end
-            notes[channel].append((onset, end, pitch, velocity, start, None))
-    return {channel: sorted(notes[channel], key=lambda note: note[4]) for channel in sorted(notes)}

@@ -11,10 +11,11 @@ from ca_midi_file.fresh import from_nothing
 from ca_midi_file.homes import Homes
 from ca_midi_file.lanes import Lanes
 from ca_midi_file.messages import conduct, message, track_name
+from ca_midi_file.pairing import Played
 from ca_midi_file.parts import Part
 from ca_midi_file.programs import play_with_program
 from ca_midi_file.reader import Original
-from ca_midi_file.survey import SUSTAIN, Played
+from ca_midi_file.survey import SUSTAIN
 
 
 def files(result: Result) -> Iterator[MidiFile]:
@@ -144,15 +145,15 @@ class _Writer:
         conductor.end = bars[-1].end
 
     def _release_hanging_notes(self) -> None:
-        """End a note that has no note-off, if it would take a new note's or last longer now."""
+        """End a note that has no note-off, if changes to its key or its chunk would prolong it."""
         for part, kept in self._kept:
             edit = self._edits[part.chunk]
             hanging = [note for note in kept if note[5] is None]
             if not hanging or part.channel is None:
                 continue
-            played = {one[:2] for _, _, one in edit.added}
+            changed = edit.changed_pitches(part.channel)
             longer = edit.last_tick() > edit.chunk.end
-            for _, end, pitch, *_ in hanging:
-                again = message("note_on", part.channel, note=pitch)[:2] in played
-                if again or (longer and end == edit.chunk.end):
-                    edit.release(part.channel, pitch, end, Turn.SET_UP)
+            for onset, end, pitch, *_ in hanging:
+                if pitch in changed or (longer and end == edit.chunk.end):
+                    turn = Turn.RELEASE if end > onset else Turn.SET_UP
+                    edit.release(part.channel, pitch, end, turn)
