@@ -1,6 +1,8 @@
 """Servers, clients and requests for the tests. The clients share no code with the server."""
 
 import socket
+import subprocess
+import sys
 import threading
 from contextlib import contextmanager
 from ipaddress import ip_address
@@ -67,6 +69,25 @@ def running(probe, **options):
         server.stop()
         thread.join(PATIENCE)
         assert not thread.is_alive()
+
+
+@contextmanager
+def started(*command):
+    """A process that is ended afterwards, or once it has run far too long."""
+    output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(command, **output) as process:
+        watchdog = threading.Timer(5 * PATIENCE, process.kill)
+        watchdog.start()
+        try:
+            yield process
+        finally:
+            process.terminate()
+            process.wait()
+            watchdog.cancel()
+
+
+def serve(*options):
+    return started(sys.executable, "-m", "ca_host", "serve", "--port", "0", *options)
 
 
 def packet(address, *arguments):

@@ -5,8 +5,6 @@ import shutil
 import socket
 import subprocess
 import sys
-import threading
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -14,32 +12,13 @@ from click.testing import CliRunner
 from pythonosc.osc_message import OscMessage
 
 from ca_host.cli import main
-from tests.plugins.osc.helpers import LOOPBACK, PATIENCE, SONG, Wire, notes
+from tests.plugins.osc.helpers import LOOPBACK, PATIENCE, SONG, Wire, notes, serve, started
 
 PATCH = Path(__file__).parents[3] / "examples/pure-data/bass-line.pd"
 
 
 def needs(program):
     return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")
-
-
-@contextmanager
-def started(*command):
-    """A process that is ended afterwards, or once it has run far too long."""
-    output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    with subprocess.Popen(command, **output) as process:
-        watchdog = threading.Timer(5 * PATIENCE, process.kill)
-        watchdog.start()
-        try:
-            yield process
-        finally:
-            process.terminate()
-            process.wait()
-            watchdog.cancel()
-
-
-def serve(*options):
-    return started(sys.executable, "-m", "ca_host", "serve", "--port", "0", *options)
 
 
 @pytest.fixture(scope="module")

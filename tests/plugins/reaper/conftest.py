@@ -1,11 +1,11 @@
-import re
-import subprocess
-import sys
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from ca_reaper.installation import Installation
 from ca_reaper.installer import Resources
+from tests.plugins.osc.helpers import Probe, running
 from tests.plugins.reaper.double.application import Reaper
 from tests.plugins.reaper.double.switches import ALL_ON, Switches
 from tests.plugins.reaper.helpers import Wire
@@ -14,15 +14,29 @@ from tests.plugins.reaper.helpers import Wire
 IDLE_EXIT = 3.0
 
 
-@pytest.fixture(scope="session")
-def port():
-    """That of one warm server, with the bundled model."""
-    command = [sys.executable, "-m", "ca_host", "serve", "--port", "0", "--idle-exit", "900"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            yield int(re.search(r"port (\d+)", server.stdout.readline())[1])
-        finally:
-            server.terminate()
+class SeededModel(Probe):
+    """Random notes try the scripts harder than music does. The scripts send no seed."""
+
+    def __init__(self):
+        super().__init__()
+        self.reseed()
+
+    def reseed(self):
+        self.random = np.random.default_rng(0)
+
+    def infill(self, prompts, sampling):
+        return super().infill(prompts, replace(sampling, random=self.random))
+
+
+@pytest.fixture(scope="module")
+def model():
+    return SeededModel()
+
+
+@pytest.fixture(scope="module")
+def port(model):
+    with running(model) as server:
+        yield server.port
 
 
 @pytest.fixture
@@ -34,7 +48,7 @@ def folder(tmp_path):
     return folder
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def installed(tmp_path_factory, port):
     folder = tmp_path_factory.mktemp("reaper") / "Application Support" / "RÉAPER 音"
     Resources(folder).install(Installation.of_this_python(port, IDLE_EXIT), reaper_is_open=False)
@@ -48,8 +62,9 @@ def kind(request):
 
 
 @pytest.fixture
-def reaper(installed, kind):
+def reaper(installed, kind, model):
     """It starts the relay as a real process, unless the test also asks for `wire`."""
+    model.reseed()
     reaper = Reaper(installed, *kind)
     yield reaper
     for script in list(reaper.scripts):

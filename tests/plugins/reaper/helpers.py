@@ -1,7 +1,7 @@
 """Music for the tests, ways to answer a job, and the promises that every write must keep."""
 
 import socket
-from collections import Counter, defaultdict
+from collections import defaultdict
 from pathlib import Path
 
 from ca_host import Bar, Directions, Fill, Note, Project, Track
@@ -117,7 +117,9 @@ class Wire:
 
     def notes(self, name, take=1):
         names = dict(self.sent("/ca/track"))
-        rows = [row[2:] for row in self.received("/ca/take") if (row[0], names[row[1]]) == (take, name)]
+        rows = [
+            row[2:] for row in self.received("/ca/take") if (row[0], names[row[1]]) == (take, name)
+        ]
         return sorted(Note(*row) for numbers in rows for row in _rows(numbers, 4))
 
 
@@ -148,7 +150,7 @@ def perform(reaper, wire, action, slack=1):
         bars = wire.cells().get(name, [])
         new = [note for note in heard if bar_of(note.onset + slack) + 1 in bars]
         kept = [note for note in before[name] if bar_of(note.onset + slack) + 1 not in bars]
-        assert Counter(n[:5] for n in heard) - Counter(n[:5] for n in new) == Counter(n[:5] for n in kept)
+        assert sorted(n[:5] for n in heard if n not in new) == sorted(n[:5] for n in kept)
         assert_plays(new, wire.notes(name), slack)
         assert all(note.selected for note in new)
     assert len(reaper.project.history) == steps + 1

@@ -1,13 +1,22 @@
 """The paper's examples, from action to undo, with nothing between but the double of REAPER:
 the installed scripts, the relay as a process, the socket, the server and the bundled model."""
 
+import re
 from collections import Counter
 
+import pytest
 from click.testing import CliRunner
 
 from ca_host.cli import main
+from tests.plugins.osc.helpers import serve
 from tests.plugins.reaper.double.project import note
 from tests.plugins.reaper.helpers import BAR, CONTINUE, FILL, chords, line, listen
+
+
+@pytest.fixture(scope="module")
+def port():
+    with serve() as process:
+        yield int(re.search(r"port (\d+)", process.stdout.readline())[1])
 
 
 def run_and_undo(reaper, action):
@@ -55,7 +64,9 @@ def test_connecting_them_given_part_of_the_connection_and_only_the_selected_bars
 
 
 def test_continuing_with_forced_chords_and_one_bar_of_the_melody(reaper):
-    forced = [note(start, 8, root + step) for start, root in ((16, 58), (24, 63)) for step in (0, 4, 7)]
+    forced = [
+        note(start, 8, root + step) for start, root in ((16, 58), (24, 63)) for step in (0, 4, 7)
+    ]
     reaper.project.add_track("piano").add_item(0, 32, *chords(4), *forced)
     flute, drums = reaper.project.add_track("flute"), reaper.project.add_track("drums")
     flute.add_item(0, 16, *line(4, 1))

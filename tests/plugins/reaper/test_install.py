@@ -65,7 +65,14 @@ def registered(resources):
     return sorted(path.split(" - ")[1].removesuffix(".lua") for path in paths)
 
 
-ACTIONS = ["Continue", FILL, "Replace selected items", "Settings", "Try again", "Vary selected items"]
+ACTIONS = [
+    "Continue",
+    FILL,
+    "Replace selected items",
+    "Settings",
+    "Try again",
+    "Vary selected items",
+]
 
 
 def test_install_registers_backs_up_warms_and_can_be_repeated_and_undone(run, resources):
@@ -103,7 +110,9 @@ def test_an_open_reaper_adds_the_actions_itself_at_its_next_start(run, resources
     assert reaper.console == "minemine"
     listed = resources.action_list.read_bytes()
     assert "Close it and run this again" in run("uninstall")
-    assert resources.action_list.read_bytes() == listed and resources.startup.read_bytes() == STARTUP
+    assert (
+        resources.action_list.read_bytes() == listed and resources.startup.read_bytes() == STARTUP
+    )
     set_open(False)
     run("uninstall")
     assert resources.action_list.read_bytes() == ACTION_LIST + b"\r\n"
@@ -158,7 +167,12 @@ def test_a_path_that_reaper_cannot_use_is_refused(tmp_path, port):
     [("win32", "roam"), ("darwin", "Library/Application Support"), ("linux", ".config")],
 )
 def test_the_usual_folder_of_each_system(tmp_path, monkeypatch, platform, place):
-    for name, value in ("HOME", ""), ("USERPROFILE", ""), ("APPDATA", "roam"), ("XDG_CONFIG_HOME", "x"):
+    for name, value in (
+        ("HOME", ""),
+        ("USERPROFILE", ""),
+        ("APPDATA", "roam"),
+        ("XDG_CONFIG_HOME", "x"),
+    ):
         monkeypatch.setenv(name, str(tmp_path / value))
     with monkeypatch.context() as patch:
         patch.setattr(sys, "platform", platform)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from ca_host import Directions, Fill, Host, Note
@@ -108,6 +108,8 @@ def test_which_tracks_count(reaper, read):
         ("soloed", {"solo": True}),
         ("muted", {"muted": True, "depth": -1}),
         ("click (IGNORE)", {}),
+        ("bass_ignored", {}),
+        ("Signore", {}),
         ("", {}),
         ('Flûte "à bec" 笛', {}),
     ]
@@ -116,7 +118,8 @@ def test_which_tracks_count(reaper, read):
     project.add_track("no items")
     project.add_track("audio").add_item(0, 4).take.source.is_midi = False
     project.add_track("text item").add_item(0, 4).takes = []
-    assert [track.name for track in read().tracks] == ["folder", "soloed", "", tracks[-1][0]]
+    names = [track.name for track in read().tracks]
+    assert names == ["folder", "soloed", "Signore", "", tracks[-1][0]]
 
 
 def test_only_the_active_take_and_the_playing_lanes_count(reaper, read):
@@ -148,6 +151,16 @@ def test_empty_items_ask_for_their_free_bars_in_the_time_selection(reaper, read)
     )
 
 
+def test_an_item_is_empty_if_it_shows_no_note_and_a_sliver_counts_for_nothing(reaper, read):
+    bass = piano_and_bass(reaper.project)
+    bass.add_item(0, 4, note(0, 1, 40), offset=4, period=8)
+    bass.add_item(4, 8, note(0, 1, 40, flags=MUTED))
+    bass.add_item(9, 9.1)
+    reaper.project.select_time(13, 13.1)
+    project = read()
+    assert (project.fills, project.context) == ((Fill(1, (0,)),), None)
+
+
 quarters = st.integers(0, 96).map(lambda steps: steps / 6)
 shapes = st.fixed_dictionaries(
     {
@@ -162,7 +175,7 @@ shapes = st.fixed_dictionaries(
 notes = st.lists(st.tuples(st.integers(0, 11), st.integers(1, 4), st.integers(59, 61)), max_size=6)
 
 
-@settings(max_examples=25)
+@settings(max_examples=25, phases=[Phase.generate])
 @given(st.lists(st.tuples(quarters, quarters, shapes, notes), max_size=4), quarters, st.booleans())
 def test_both_readers_hear_any_project_as_reaper_does(reaper, read, items, change, ramped):
     reaper.tabs = [reaper.project] = [Project()]

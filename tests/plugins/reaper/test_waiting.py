@@ -30,7 +30,8 @@ def has_ended(wire):
 
 
 def transpose(_, item):
-    item.take.source.events = [e._replace(message=b"%c.d" % e.message[0]) for e in item.take.source.events]
+    source = item.take.source
+    source.events = [event._replace(message=b"%c.d" % event.message[0]) for event in source.events]
 
 
 def undo(reaper, _):
@@ -90,7 +91,8 @@ def test_nor_into_another_project_at_the_same_address(reaper, wire, item):
 
 
 def test_other_work_does_not_stop_the_answer_nor_join_its_undo_step(reaper, wire, item):
-    item.selected, item.take.source.events[0] = False, item.take.source.events[0]._replace(flags=SELECTED)
+    item.selected, events = False, item.take.source.events
+    events[0] = events[0]._replace(flags=SELECTED)
     item.track.add_item(20, 24)
     reaper.project.add_track("new")
     reaper.project.tracks.reverse()

@@ -1,4 +1,4 @@
-"""Answers of the real server and model, written into every kind of item."""
+"""The server's answers, written into every kind of item."""
 
 import pytest
 
@@ -66,7 +66,9 @@ def everything(project):
     bass.add_item(12, 18, period=3, selected=True)
 
 
-@pytest.mark.parametrize("kind", [(54, Switches(**{name: True})) for name in SWITCHES], ids=SWITCHES)
+@pytest.mark.parametrize(
+    "kind", [(54, Switches(**{name: True})) for name in SWITCHES], ids=SWITCHES
+)
 def test_each_switch_alone_makes_no_difference(reaper, wire):
     everything(reaper.project)
     perform(reaper, wire, REPLACE)
@@ -99,7 +101,8 @@ def test_a_take_that_refers_to_a_file_is_left_alone(reaper, wire):
     item.take.source.file = "riff.mid"
     reaper.project.select_time(4, 32)
     perform(reaper, wire, REPLACE, slack=10)
-    assert [take.source.file for take in reaper.project.track("bass").items[0].takes] == ["riff.mid", ""]
+    (item,) = reaper.project.track("bass").items
+    assert [take.source.file for take in item.takes] == ["riff.mid", ""]
 
 
 @pytest.mark.parametrize("events", [[], line(2, -2)], ids=["empty", "played"])
@@ -158,6 +161,15 @@ def test_a_new_note_never_overlaps_a_muted_one_of_its_key(reaper, wire):
     old, new = reaper.project.track("bass").items[0].takes
     assert old.source.events == events
     assert [(on.tick, off) for on, off in new.source.notes()] == [(0, BAR)]
+
+
+@pytest.mark.parametrize("start", [0, -2], ids=["trimmed away", "before the source"])
+def test_an_item_that_only_looks_empty_is_filled_and_keeps_what_it_hides(reaper, wire, start):
+    bass = piano_and_bass(reaper.project)
+    item = bass.add_item(4, 8, note(start, 1, 40), offset=4, period=8)
+    hidden = list(item.take.source.events)
+    perform(reaper, wire, FILL)
+    assert reaper.project.track("bass").items[0].takes[0].source.events[:2] == hidden
 
 
 def test_rounding_never_runs_a_new_note_into_a_kept_one(reaper, wire):

@@ -100,13 +100,13 @@ def read_sequence(source: Entry) -> Sequence:
     events: list[Event] = []
     for entry, stop in zip(entries, stops, strict=True):
         events.append(_event(entry, events[-1].tick if events else 0, stop))
-    length = events[-1].tick
+    length = max(events[-1].tick, 0)
     if events[-1].message[:2] == END_MARKER[:2]:
         events.pop()
+    events.sort(key=lambda event: event.tick)  # a script may have left deltas below 0
+    end = max(length, events[-1].tick) if events else length
     for on in _paired(events)[1]:
-        events.append(
-            Event(length, (on.message[0] - NOTE_ON + NOTE_OFF, on.message[1], 0), on.muted)
-        )
+        events.append(Event(end, (on.message[0] - NOTE_ON + NOTE_OFF, on.message[1], 0), on.muted))
     return Sequence(resolution, length, events, range(entries[0].start, stops[-1]))
 
 
@@ -124,7 +124,7 @@ def _event(entry: Entry, previous_tick: int, stop: int) -> Event:
             message = (status & 0xFF, first & 0x7F, second & 0x7F)
     except (IndexError, ValueError):
         raise entry.damaged() from None
-    if not 0 <= delta < MAX_NUMBER:
+    if abs(delta) >= MAX_NUMBER:
         raise entry.damaged()
     return Event(previous_tick + delta, message, key.endswith("m"), range(entry.start, stop))
 

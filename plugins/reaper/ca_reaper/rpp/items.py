@@ -103,6 +103,7 @@ class Item:
         return [note for note in heard if note]
 
     def pedal(self) -> Iterator[tuple[int, int]]:
+        """The presses. One from before the left edge holds there."""
         changes = [
             (event.tick, event.message[2] >= 64)
             for event in self.sequence.events
@@ -110,12 +111,13 @@ class Item:
         ]
         timed = [(self.tick(at + shift), down) for shift in self._shifts() for at, down in changes]
         since = None
-        shown = [change for change in timed if max(self.start, 0) <= change[0] < self.end]
-        for tick, down in *shown, (self.end, False):
+        for tick, down in *timed, (self.end, False):
+            tick = min(max(tick, self.start, 0), self.end)
             if down and since is None:
                 since = tick
             elif not down and since is not None:
-                yield since, tick
+                if since < tick:
+                    yield since, tick
                 since = None
 
     def _shifts(self) -> Iterator[int]:

@@ -32,9 +32,9 @@ def _project(song: Song, name: str) -> Project:
     start, end = sorted(max(song.tempo_map.tick(line.number(index)), 0) for index in (0, 1))
     tracks = tuple(map(_track, song.tracks))
     ends = [item.end for track in song.tracks for item in track.items]
-    bars = _bars(song, max([_inner(start, end)[1] + 1 if start < end else 1, *ends]))
-    project = Project(TICKS, bars, tracks, name, warnings=tuple(song.warnings), original=song)
-    project = replace(project, context=_bars_under(bars, start, end) if start < end else None)
+    bars = _bars(song, max([_inner(start, end).stop if _inner(start, end) else 1, *ends]))
+    context, warnings = _bars_under(bars, start, end) or None, tuple(song.warnings)
+    project = Project(TICKS, bars, tracks, name, context=context, warnings=warnings, original=song)
     return replace(project, fills=tuple(_fills(project, song)))
 
 
@@ -62,14 +62,15 @@ def _bars(song: Song, end: int) -> tuple[Bar, ...]:
     return tuple(bars)
 
 
-def _inner(start: int, end: int) -> tuple[int, int]:
-    """The first and last tick that count, of an item or a time selection."""
-    middle = (start + end) // 2
-    return min(start + SLACK_TICKS, middle), max(end - SLACK_TICKS - 1, middle)
+def _inner(start: int, end: int) -> range:
+    """The ticks that count, of an item or a time selection. A mere sliver has none."""
+    return range(start + SLACK_TICKS, end - SLACK_TICKS)
 
 
 def _bars_under(bars: tuple[Bar, ...], start: int, end: int) -> range:
-    first, last = (bisect_right(bars, at, key=lambda bar: bar.end) for at in _inner(start, end))
+    if not (ticks := _inner(start, end)):
+        return range(0)
+    first, last = (bisect_right(bars, ticks[at], key=lambda bar: bar.end) for at in (0, -1))
     return range(first, last + 1)
 
 

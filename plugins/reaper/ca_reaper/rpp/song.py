@@ -1,5 +1,6 @@
 """A project file taken apart: the tracks that the model hears, and their items."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +13,7 @@ from ca_reaper.rpp.sources import Sources, is_midi
 from ca_reaper.rpp.tempo import TempoMap
 
 _FIXED_LANES = 2
+_IGNORED = re.compile("(?<![a-z])ignore", re.IGNORECASE | re.ASCII)  # "Signore" is a name
 
 
 @dataclass
@@ -35,7 +37,7 @@ class Song:
         check_limit(len(blocks), MAX_TRACKS, "tracks")
         for block in _unmuted(blocks):
             track = MidiTrack(block, readable(block.get("NAME").word()))
-            if "ignore" not in track.name.lower():
+            if not _IGNORED.search(track.name):
                 self._add(track)
 
     def _add(self, track: MidiTrack) -> None:

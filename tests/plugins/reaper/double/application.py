@@ -84,7 +84,7 @@ class Reaper(Editing):
         return project_text(self.project)
 
     def launch(self, words):
-        """With no shell and no PATH, and with the working folder and variables of another program."""
+        """With no shell or PATH, and the working folder and variables of another program."""
         environment = os.environ | {"PATH": "", "PYTHONHOME": "/nowhere", "CA_HOST_HOME": ""}
         self.processes.append(subprocess.Popen(words, cwd=self.resources, env=environment))
 

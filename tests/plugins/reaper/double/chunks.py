@@ -86,7 +86,8 @@ def item_text(item, twins_omit_events=False):
         if take:
             tempo = take.source.own_tempo or item.track.project.tempo_map.tempo(item.position)
             lines += [
-                f"NAME {_quoted(take.name)}\nSOFFS {take.offset * 60 / tempo:.17g} {take.offset:.17g}",
+                f"NAME {_quoted(take.name)}",
+                f"SOFFS {take.offset * 60 / tempo:.17g} {take.offset:.17g}",
                 f"PLAYRATE {take.rate:.17g} 1 {take.pitch:.17g} -1 0 0.0025\nGUID {take.guid}",
                 *_source_lines(take, twins_omit_events),
                 *take.other_lines,

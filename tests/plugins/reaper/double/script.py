@@ -16,6 +16,7 @@ local function strict(name, fields)
 end
 reaper, gfx = strict("reaper", calls), strict("gfx", gfx_calls)
 gfx.x, gfx.y, gfx.mouse_x, gfx.mouse_y, gfx.mouse_cap = 0.0, 0.0, 0.0, 0.0, 0.0
+collectgarbage("stop") -- lupa can mix up two Python objects once it has collected a third
 os.execute, os.tmpname, io.popen = nil, nil, nil
 if no_removal then
   os.remove = function() return nil, "Permission denied" end

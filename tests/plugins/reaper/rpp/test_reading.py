@@ -144,7 +144,7 @@ GOOD = rpp(track("piano", item(0, 2, RIFF)))
         (GOOD[:-10], "ends too early"),
         (GOOD.decode().encode("utf-16")[:-1], "cut short"),
         (GOOD.replace(b"POSITION 0", b"POSITION nan"), "line 19"),
-        (GOOD.replace(b"E 480", b"E -480"), "makes no sense"),
+        (GOOD.replace(b"E 480", b"E 4.8"), "makes no sense"),
         (GOOD.replace(b"TEMPO 120", b"TEMPO 0"), "makes no sense"),
         (GOOD.replace(b"PLAYRATE 1", b"PLAYRATE 0"), "makes no sense"),
         (rpp(track("piano", item(1e9, 2))), "10,000 bars"),

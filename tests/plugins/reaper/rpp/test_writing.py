@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from ca_host import Bar, Fill, HostError, Instrument, Note, Project, Request, Track, continuation
 from ca_host.cli import main
+from ca_host.testing import check_adapter
 from tests.plugins.reaper.rpp.projects import BAR, events, heard, item, result, rpp, take, track
 
 RIFF = events([(0, 480, 60), (1920, 1920, 62)])
@@ -62,6 +63,14 @@ def test_rewriting_keeps_every_other_event(read, write):
         ["E 0 93 3c 60", "E 50 83 3c 00", "e 50 b3 01 10", "<X 100 0"],
         ["E 0 93 40 60", "e 100 b3 01 10", "E 50 83 40 00", "<X 50 0"],
     )
+
+
+def test_events_that_a_script_left_unsorted_keep_their_times(read, write):
+    lines = ["E 960 90 3e 60", "E 9 80 3e 00", "E -1069 b0 07 50", "E 100 90 3c 60", "E 9 80 3c 00"]
+    project = read(rpp(track("piano", item(0, 4, [*lines, "E 7671 b0 7b 00"]))))
+    assert heard(project) == [(0, 9, 60), (960, 9, 62)]
+    new = write(result(project, [1], [(BAR, 9, 70)]))
+    assert heard(read(new)) == [*heard(project), (BAR, 9, 70)] and b"E -100 b0 07 50" in new
 
 
 def test_one_pass_of_a_loop_changes_alone(read, write):
@@ -185,6 +194,23 @@ def test_music_from_elsewhere_becomes_a_new_project(host, read, write):
     assert (project.tracks[0].instrument.program, project.tracks[0].pedal) == (73, ((20, 40),))
     wanted = heard(made.merged(made.takes[0]))
     assert [note[::2] for note in heard(project)] == [(2 * at, pitch) for at, _, pitch in wanted]
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [
+        SKETCH,
+        rpp(
+            track("piano", *(item(3 * n, 3, [] if n else RIFF, pool="{P}") for n in range(2))),
+            track("bass", item(1, 5, more=["TAKE SEL", *take(RIFF, offset="0.5 1", rate="2 1 0")])),
+            points=["0 120 0", "3 90 1", f"5.5 90 1 {7 + 65536 * 8} 0 5"],
+        ),
+    ],
+    ids=["plain", "pools, takes and a ramp"],
+)
+def test_the_adapter_conforms(host, tmp_path, sample):
+    (tmp_path / "song.rpp").write_bytes(sample)
+    check_adapter(tmp_path / "song.rpp", host)
 
 
 def test_the_command_fills_empty_items_with_the_bundled_model(host, tmp_path, monkeypatch):

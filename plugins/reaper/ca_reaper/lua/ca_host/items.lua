@@ -70,11 +70,13 @@ local function unrolled(record, source)
 end
 
 -- Gives each note that is heard its `onset`, `stop`, `pitch` and `bar` in the project.
+-- An item is `empty` if no note starts between its edges, not even a muted one.
 local function hear_notes(record, timeline, project_tick)
-  record.notes = {}
+  record.notes, record.empty = {}, true
   for _, note in ipairs(record.source.notes) do
-    local pitch = note.key + record.transpose
-    if items.shows(record, note.on.tick) and not note.muted and pitch >= 0 and pitch <= 127 then
+    local pitch, shows = note.key + record.transpose, items.shows(record, note.on.tick)
+    record.empty = record.empty and not shows
+    if shows and not note.muted and pitch >= 0 and pitch <= 127 then
       note.onset, note.stop, note.pitch = project_tick(note.on.tick), project_tick(note.off.tick), pitch
       note.bar = timeline:bar_of(note.onset)
       record.notes[#record.notes + 1] = note
@@ -118,7 +120,6 @@ function items.read(take, timeline)
   record.first_bar, record.last_bar = timeline:span(record.start, record.stop)
   record.slack = (record.right - record.left) / math.max(1, record.stop - record.start) / 2 -- half a project tick
   record.source, record.repeats = unrolled(record, events.decode(record.buffer))
-  record.empty = #record.source.notes == 0
   local function project_tick(tick)
     if tick >= record.right then
       return record.stop

@@ -2,10 +2,13 @@
 local events = require("ca_host.events")
 local problem = require("ca_host.problem")
 
+-- Also returns whether hidden events were left out, since they would lie before tick 0.
 local function kept_events(edit, shift)
-  local all, kept = events.add_later(events.empty(), edit.record.source, shift), events.empty()
+  local all, kept, lost = events.add_later(events.empty(), edit.record.source, shift), events.empty(), false
   for _, note in ipairs(all.notes) do
-    if note.onset and not edit.cells[note.bar] or not note.onset and note.on.tick >= 0 then
+    if not note.onset and note.on.tick < 0 then
+      lost = true
+    elseif not (note.onset and edit.cells[note.bar]) then
       note.on.tick = math.max(0, note.on.tick)
       kept.notes[#kept.notes + 1] = note
     end
@@ -14,7 +17,7 @@ local function kept_events(edit, shift)
     kept.others[#kept.others + 1] = event.tick >= 0 and event or nil
   end
   kept.length = all.length
-  return kept
+  return kept, lost or #kept.others < #all.others
 end
 
 local function by_key(notes, channel)
@@ -46,9 +49,9 @@ end
 
 -- `frame` has the take's `left` and `right` edges in source ticks, the `shift` of the old events,
 -- and `tick`, which converts from the project's ticks. Returns the new source, the notes that
--- should be heard, and whether any muted or hidden note was left out.
+-- should be heard, and whether anything muted or hidden was left out.
 return function(edit, notes, frame)
-  local source = kept_events(edit, frame.shift)
+  local source, lost = kept_events(edit, frame.shift)
   local lines = by_key(source.notes, edit.channel)
   local first, last = math.max(0, math.ceil(frame.left - 0.001)), math.floor(frame.right + 0.5)
   for _, note in ipairs(notes) do
@@ -70,5 +73,5 @@ return function(edit, notes, frame)
     source.notes[#source.notes + 1] = not note.gives_way and note or nil
     heard[#heard + 1] = note.onset and note or nil
   end
-  return source, heard, #source.notes < #all
+  return source, heard, lost or #source.notes < #all
 end

@@ -123,7 +123,7 @@ function placement.targets(song, number, plan, answer, may_edit)
   for index, record in ipairs(receivers(song.tracks[number], cells, plan.items, timeline)) do
     local target = new_target(record, count, record.start, record.stop)
     local editable, growable = may_edit(record)
-    target.in_place = editable and (record.empty or count == 1 and not record.repeats)
+    target.in_place = editable and not record.repeats and (record.empty or count == 1)
     target.can_grow = target.in_place and growable and hides_nothing(record)
     targets[index] = target
   end

@@ -12,6 +12,11 @@ function problem.text(failure)
   return "ca-host met a fault of its own. Please report this: " .. tostring(failure)
 end
 
+-- Whether a failure left the project other than it was.
+function problem.left_changes(failure)
+  return type(failure) == "table" and failure.left_changes
+end
+
 function problem.show(failure)
   reaper.MB(problem.text(failure), "ca-host", 0)
 end

@@ -70,7 +70,7 @@ return function(folder, action)
     end
     close()
     if not succeeded then
-      local changed = run.has_written or type(outcome) == "table" and outcome.left_changes
+      local changed = run.has_written or problem.left_changes(outcome)
       problem.show({ text = problem.text(outcome) .. (changed and "" or "\n\nNothing was written.") })
     end
   end

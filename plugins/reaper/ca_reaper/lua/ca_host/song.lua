@@ -13,6 +13,11 @@ local function is_muted(track)
   return track and (reaper.GetMediaTrackInfo_Value(track, "B_MUTE") ~= 0 or is_muted(reaper.GetParentTrack(track)))
 end
 
+-- "Ignored" and "bass_ignore" are, and "Signore" is not.
+local function is_ignored(name)
+  return name:lower():find("%f[a-z]ignore") ~= nil
+end
+
 local function name_of(track)
   return select(2, reaper.GetSetMediaTrackInfo_String(track, "P_NAME", "", false))
 end
@@ -48,7 +53,7 @@ function Song:list_tracks()
     local track = reaper.GetTrack(self.project, index)
     local name = name_of(track)
     local takes, has_midi = takes_between(track, from, to)
-    if has_midi and not is_muted(track) and not name:lower():find("%f[%a]ignore%f[%A]") then
+    if has_midi and not is_muted(track) and not is_ignored(name) then
       local record = { guid = reaper.GetTrackGUID(track), name = name, items = {} }
       record.label = name ~= "" and ("'%s'"):format(name) or ("track %d"):format(index + 1)
       self.tracks[#self.tracks + 1] = record

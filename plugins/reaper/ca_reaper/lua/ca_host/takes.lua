@@ -47,9 +47,9 @@ local function write_take(take, edit, notes, is_copy)
       return math.floor(reaper.MIDI_GetPPQPosFromProjTime(take, edit.timeline:time(project_tick)) + 0.5)
     end,
   }
-  local source, expected, lost_silent_notes = merge(edit, notes, frame)
-  if lost_silent_notes and not is_copy then
-    problem.raise("A new note would overlap a muted or hidden one.")
+  local source, expected, lost_silent_events = merge(edit, notes, frame)
+  if lost_silent_events and not is_copy then
+    problem.raise("Muted or hidden events of the take would be lost.")
   end
   reaper.MIDI_SetAllEvts(take, events.encode(source))
   reaper.MIDI_Sort(take)

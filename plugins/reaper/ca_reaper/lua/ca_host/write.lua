@@ -100,30 +100,6 @@ local function restore(song, journal)
   return restored
 end
 
--- Edits the takes in place where that is safe. If that fails, tries once more with new takes only.
-local function write_or_restore(song, plan, answer, journal)
-  local is_shared = pools.survey(song.project)
-  local function where_safe(record)
-    local take = reaper.GetMediaItemTakeByGUID(song.project, record.guid)
-    return not is_shared(take), reaper.CountTakes(reaper.GetMediaItemTake_Item(take)) == 1
-  end
-  local failure
-  for _, may_edit in ipairs({ where_safe, function() return false end }) do
-    local attempt = {}
-    local succeeded, outcome = pcall(write_tracks, song, plan, answer, may_edit, attempt)
-    if succeeded then
-      table.move(attempt, 1, #attempt, 1, journal)
-      return outcome
-    elseif not restore(song, attempt) then
-      table.move(attempt, 1, #attempt, 1, journal)
-      local text = problem.text(outcome) .. "\n\nAn item could not be put back as it was. Use Edit > Undo once."
-      error({ text = text, left_changes = true }, 0)
-    end
-    failure = outcome
-  end
-  error(failure, 0)
-end
-
 -- Undo may overlook a MIDI edit unless the item is marked, and even then unless it is touched.
 local function mark_changed(song, journal)
   for _, entry in ipairs(journal) do
@@ -137,18 +113,40 @@ local function mark_changed(song, journal)
   end
 end
 
+-- Edits the takes in place where that is safe. If that fails, tries once more with new takes only.
+local function write_or_restore(song, plan, answer)
+  local is_shared = pools.survey(song.project)
+  local function where_safe(record)
+    local take = reaper.GetMediaItemTakeByGUID(song.project, record.guid)
+    return not is_shared(take), reaper.CountTakes(reaper.GetMediaItemTake_Item(take)) == 1
+  end
+  local failure
+  for _, may_edit in ipairs({ where_safe, function() return false end }) do
+    local journal = {}
+    local succeeded, outcome = pcall(write_tracks, song, plan, answer, may_edit, journal)
+    local restored = not succeeded and restore(song, journal)
+    pcall(mark_changed, song, journal)
+    if succeeded then
+      return outcome
+    elseif not restored then
+      local text = problem.text(outcome) .. "\n\nAn item could not be put back as it was. Use Edit > Undo once."
+      error({ text = text, left_changes = true }, 0)
+    end
+    failure = outcome
+  end
+  error(failure, 0)
+end
+
 -- Returns, by track and take, the records of the items that were written.
 return function(song, plan, answer, label)
   check_still_wanted(song, plan, answer)
-  local journal = {}
   reaper.Undo_BeginBlock2(song.project)
   reaper.PreventUIRefresh(1)
-  local succeeded, outcome = pcall(write_or_restore, song, plan, answer, journal)
-  pcall(mark_changed, song, journal)
+  local succeeded, outcome = pcall(write_or_restore, song, plan, answer)
+  local changed = succeeded or problem.left_changes(outcome)
   reaper.PreventUIRefresh(-1)
-  label = #journal > 0 and label or "ca-host: nothing written"
-  reaper.Undo_EndBlock2(song.project, label, -1)
-  if #journal > 0 and reaper.Undo_CanUndo2(song.project) ~= label then
+  reaper.Undo_EndBlock2(song.project, changed and label or "ca-host: nothing written", -1)
+  if changed and reaper.Undo_CanUndo2(song.project) ~= label then
     reaper.Undo_OnStateChange2(song.project, label)
   end
   reaper.UpdateArrange()
