@@ -1,7 +1,7 @@
 """What the sampler needs of a network."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,14 +12,11 @@ from ca_host.prompts import CellNote, State
 class Decoder(Protocol):
     """A network that has read the takes of one window, and writes their masks in order.
 
-    A cell is written as several rows at once. Each row is a draft for one take.
+    A cell is written as several rows at once. At first there is a row for each take, in order.
     """
 
-    def start_cell(self, index: int, takes: Sequence[int]) -> None:
-        """Begin mask `index`, with a row for each entry of `takes`.
-
-        Unless the sampler was asked for drafts, that is each take once, in order.
-        """
+    def start_cell(self, index: int) -> None:
+        """Begin mask `index`."""
 
     def predict(
         self, rows: Sequence[int], states: Sequence[State], legal: NDArray[np.bool_]
@@ -32,3 +29,11 @@ class Decoder(Protocol):
 
     def finish_cell(self, cells: Sequence[Sequence[CellNote]]) -> None:
         """Learn what each take keeps for this mask."""
+
+
+@runtime_checkable
+class BranchingDecoder(Decoder, Protocol):
+    """One that is quick enough to write each cell in several ways."""
+
+    def branch(self, row: int) -> int:
+        """A new row, which has written the same as this one."""

@@ -1,7 +1,8 @@
 """Nucleus sampling under the grammar, for any network."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from ca_host.prompts import (
     END,
     LENGTH,
     NOTE,
-    TRACK,
     WAIT,
     Answer,
     CellNote,
@@ -21,45 +21,52 @@ from ca_host.prompts import (
     cell_tokens,
 )
 from ca_model.compiled import Floats
-from ca_model.consensus import most_typical
-from ca_model.decoder import Decoder
+from ca_model.consensus import Judge
+from ca_model.decoder import BranchingDecoder, Decoder
 from ca_model.nucleus import draw
 
 # Drafts of a cell, shared among the takes. The first cell of a new part decides the rest of it.
-DRAFTS, OPENING_DRAFTS = 4, 16
+DRAFTS, OPENING_DRAFTS = 8, 32
 # In logits. Without it a forbidden figure would be copied up to its last note.
 _AWAY_FROM_FORBIDDEN = 2.5
 _TOWARDS_SOURCE = 7.0  # at a closeness of 1
 
 
-@dataclass
-class _Draft:
+class _Draft(NamedTuple):
+    """Drafts that have written the same so far, and so share one row of the decoder."""
+
     take: int
-    mask: Mask
-    grammar: Grammar
-    state: State = field(default_factory=State)
-    notes: list[CellNote] = field(default_factory=list)
-    log_probabilities: list[float] = field(default_factory=list)
+    row: int
+    number: int
+    state: State = State()
+    notes: tuple[CellNote, ...] = ()
+    tokens: int = 0
+    log_probability: float = 0.0
+
+    def after(self, token: int, row: int, number: int, log_p: float) -> "_Draft":
+        state, notes = self.state if token == END else self.state.after(token), self.notes
+        if NOTE <= token < END:
+            notes = (*notes, (state.onset, token - NOTE, max(state.duration, 0)))
+        total = self.log_probability + log_p
+        return _Draft(self.take, row, number, state, notes, self.tokens + 1, total)
 
 
-def sample(
-    decoder: Decoder, prompts: Sequence[Prompt], sampling: Sampling, drafting: bool = False
-) -> list[Answer]:
-    """Write every mask of each take. With `drafting`, keep the most typical of several drafts."""
+def sample(decoder: Decoder, prompts: Sequence[Prompt], sampling: Sampling) -> list[Answer]:
+    """Write every mask of each take. If the decoder can branch, keep the best of several drafts."""
     kept: list[list[_Draft]] = [[] for _ in prompts]
-    heard = set(prompts[0].score.notes[:, TRACK].tolist())
+    judges = [Judge(prompt.score) for prompt in prompts]
     for index, first in enumerate(prompts[0].masks):
-        budget = DRAFTS if first.track in heard else OPENING_DRAFTS
-        each = max(budget // len(prompts), 1) if drafting else 1
-        heard.add(first.track)
-        groups = []
-        for take, prompt in enumerate(prompts):
-            mask = prompt.masks[index]
-            grammar = _grammar(mask, kept[take])
-            groups.append([_Draft(take, mask, grammar) for _ in range(each)])
-        _write(decoder, index, [draft for group in groups for draft in group], sampling)
-        for group, earlier in zip(groups, kept, strict=True):
-            earlier.append(group[most_typical([draft.state.figure for draft in group])])
+        budget = DRAFTS if judges[0].has_heard(first.track) else OPENING_DRAFTS
+        each = max(budget // len(prompts), 1) if isinstance(decoder, BranchingDecoder) else 1
+        masks = [prompt.masks[index] for prompt in prompts]
+        grammars = list(map(_grammar, masks, judges))
+        decoder.start_cell(index)
+        finished = _write(decoder, masks, grammars, each, sampling)
+        for take, judge in enumerate(judges):
+            drafts = [draft for draft in finished if draft.take == take]
+            best = drafts[judge.choose(first, [(draft.notes, draft.number) for draft in drafts])]
+            judge.hear(first.bar, first.track, best.notes)
+            kept[take].append(best)
         decoder.finish_cell([drafts[-1].notes for drafts in kept])
         sampling.cell_done()
     return [_answer(drafts) for drafts in kept]
@@ -70,7 +77,7 @@ def nats(decoder: Decoder, prompt: Prompt, cells: Sequence[Sequence[CellNote]]) 
     total = 0.0
     for index, (mask, notes) in enumerate(zip(prompt.masks, cells, strict=True)):
         grammar, state = Grammar(mask.rules), State()
-        decoder.start_cell(index, [0])
+        decoder.start_cell(index)
         for token in cell_tokens(notes, mask.rules.drums):
             legal = grammar.legal(state)
             if not legal[token]:
@@ -83,43 +90,49 @@ def nats(decoder: Decoder, prompt: Prompt, cells: Sequence[Sequence[CellNote]]) 
     return total
 
 
-def _grammar(mask: Mask, earlier: Sequence[_Draft]) -> Grammar:
+def _grammar(mask: Mask, judge: Judge) -> Grammar:
     if mask.fresh:
-        written = {draft.state.figure for draft in earlier if draft.mask.track == mask.track}
-        stricter = Grammar(replace(mask.rules, forbidden=mask.rules.forbidden | written))
+        forbidden = mask.rules.forbidden | judge.figures(mask.track)
+        stricter = Grammar(replace(mask.rules, forbidden=forbidden))
         if stricter.satisfiable:
             return stricter
     return Grammar(mask.rules)
 
 
-def _write(decoder: Decoder, index: int, drafts: Sequence[_Draft], sampling: Sampling) -> None:
-    decoder.start_cell(index, [draft.take for draft in drafts])
-    rows = list(range(len(drafts)))
+def _write(
+    decoder: Decoder,
+    masks: Sequence[Mask],
+    grammars: Sequence[Grammar],
+    each: int,
+    sampling: Sampling,
+) -> list[_Draft]:
+    """`each` drafts of one cell for every take."""
+    drafts = [_Draft(take, take, each) for take in range(len(masks))]
+    finished: list[_Draft] = []
     temperature, top_p = float(sampling.temperature), float(sampling.top_p)
-    while rows:
-        open_drafts = [drafts[row] for row in rows]
-        legal = np.array([draft.grammar.legal(draft.state) for draft in open_drafts])
-        logits = decoder.predict(rows, [draft.state for draft in open_drafts], legal)
-        chances = sampling.random.random(len(rows)).tolist()
-        unfinished = []
-        for place, draft in enumerate(open_drafts):
-            _steer(logits[place], draft)
-            token, log_p = draw(logits[place], legal[place], temperature, top_p, chances[place])
-            draft.log_probabilities.append(log_p)
-            if token != END:
-                unfinished.append(rows[place])
-                draft.state = state = draft.state.after(token)
-                if token >= NOTE:
-                    draft.notes.append((state.onset, token - NOTE, max(state.duration, 0)))
-        rows = unfinished
+    while drafts:
+        states = [draft.state for draft in drafts]
+        legal = np.array([grammars[draft.take].legal(draft.state) for draft in drafts])
+        logits = decoder.predict([draft.row for draft in drafts], states, legal)
+        chances = sampling.random.random(len(drafts)).tolist()
+        going_on = []
+        for draft, scores, allowed, chance in zip(drafts, logits, legal, chances, strict=True):
+            _steer(scores, masks[draft.take], grammars[draft.take], draft.state)
+            drawn = draw(scores, allowed, temperature, top_p, chance, draft.number)
+            for place, (token, number, log_p) in enumerate(drawn):
+                row = cast(BranchingDecoder, decoder).branch(draft.row) if place else draft.row
+                after = draft.after(token, row, number, log_p)
+                (finished if token == END else going_on).append(after)
+        drafts = going_on
+    return finished
 
 
-def _steer(logits: Floats, draft: _Draft) -> None:
-    if draft.mask.rules.forbidden or draft.mask.fresh:
-        for token in draft.grammar.copying(draft.state):
+def _steer(logits: Floats, mask: Mask, grammar: Grammar, state: State) -> None:
+    if grammar.rules.forbidden:
+        for token in grammar.copying(state):
             logits[token] -= _AWAY_FROM_FORBIDDEN
-    if draft.mask.source:
-        logits[_next_in_source(draft.mask, draft.state)] += _TOWARDS_SOURCE * draft.mask.closeness
+    if mask.source:
+        logits[_next_in_source(mask, state)] += _TOWARDS_SOURCE * mask.closeness
 
 
 def _next_in_source(mask: Mask, state: State) -> int:
@@ -134,5 +147,6 @@ def _next_in_source(mask: Mask, state: State) -> int:
 
 
 def _answer(drafts: Sequence[_Draft]) -> Answer:
-    scores = [score for draft in drafts for score in draft.log_probabilities]
-    return Answer(tuple(tuple(draft.notes) for draft in drafts), sum(scores) / max(len(scores), 1))
+    total = sum(draft.log_probability for draft in drafts)
+    tokens = sum(draft.tokens for draft in drafts)
+    return Answer(tuple(draft.notes for draft in drafts), total / max(tokens, 1))

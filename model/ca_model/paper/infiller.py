@@ -67,9 +67,7 @@ class PaperDecoder:
         self._ids: dict[int, NDArray[np.intp]] = {}  # of each row's cell tokens, at its last step
         self._drums = False
 
-    def start_cell(self, index: int, takes: Sequence[int]) -> None:
-        if list(takes) != list(range(len(self._caches))):
-            raise ValueError("the paper's T5 writes exactly one draft for each take")
+    def start_cell(self, index: int) -> None:
         self._drums = self._masks[index].rules.drums
         for unread in self._unread:
             unread.append(_FIRST_SENTINEL + index)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ca_host.prompts import CELL_TOKENS, END, LENGTH, NOTE, WAIT
+from ca_host.prompts import CELL_TOKENS, END, LENGTH, NOTE
 from ca_model.compiled import Flags, Floats, compiled
+from ca_model.nucleus import KIND_STARTS
 from ca_model.score_aware.hints import (
     CHROMA_VIEWS,
     DURATIONS,
@@ -27,7 +28,6 @@ from ca_model.score_aware.steps import (
     ONSET_FIELD_START,
 )
 
-_KIND_STARTS = np.array([WAIT, LENGTH, NOTE, END, CELL_TOKENS])
 _FIRST_SCORED = NOTE + LOWEST_PITCH
 
 
@@ -69,7 +69,7 @@ def predict_tokens(net: Heads, hints: Hints, legal: Flags, state: Floats, votes:
         _follow_votes(votes[row], gates[row], kinds[row], logits[row])
         _log_softmax(kinds[row], possible, 0.0)
         for kind in range(4):
-            first, stop = _KIND_STARTS[kind], _KIND_STARTS[kind + 1]
+            first, stop = KIND_STARTS[kind], KIND_STARTS[kind + 1]
             _log_softmax(logits[row][first:stop], legal[row][first:stop], float(kinds[row, kind]))
     return logits
 
@@ -79,7 +79,7 @@ def _follow_votes(votes: Floats, gates: Floats, kinds: Floats, logits: Floats) -
     for voter in range(VOTERS):
         for kind in range(4):
             total = 0.0
-            for token in range(_KIND_STARTS[kind], _KIND_STARTS[kind + 1]):
+            for token in range(KIND_STARTS[kind], KIND_STARTS[kind + 1]):
                 if votes[voter, token]:
                     total += votes[voter, token]
                     gate = gates[kind * VOTERS + voter] + 0.5

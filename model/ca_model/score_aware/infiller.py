@@ -7,7 +7,7 @@ import numpy as np
 from ca_host.prompts import QUARTER, Answer, CellNote, Mask, Prompt, Sampling, State
 from ca_model import sampler
 from ca_model.compiled import Flags, Floats
-from ca_model.score_aware.hints import blank_hints, open_draft
+from ca_model.score_aware.hints import Draft, blank_hints, open_draft
 from ca_model.score_aware.inference import Memory, decode, encode
 from ca_model.score_aware.relatives import RELATIVES
 from ca_model.score_aware.shape import MEMORY, Shape
@@ -27,7 +27,7 @@ class ScoreAwareInfiller:
         self._weights = weights
 
     def infill(self, prompts: Sequence[Prompt], sampling: Sampling) -> list[Answer]:
-        return sampler.sample(_Decoder(self._weights, prompts), prompts, sampling, drafting=True)
+        return sampler.sample(_Decoder(self._weights, prompts), prompts, sampling)
 
     def nats(self, prompt: Prompt, cells: Sequence[Sequence[CellNote]]) -> float:
         return sampler.nats(_Decoder(self._weights, [prompt]), prompt, cells)
@@ -39,11 +39,12 @@ class _Decoder:
         masked = [(mask.bar, mask.track) for mask in prompts[0].masks]
         self._sheets = [open_sheet(prompt.score, masked) for prompt in prompts]
 
-    def start_cell(self, index: int, takes: Sequence[int]) -> None:
+    def start_cell(self, index: int) -> None:
         self._mask = mask = self._prompts[0].masks[index]
-        self._takes, self._position = np.array(takes, np.int32), 0
+        self._position = 0
         self._surveys = [survey_cell(sheet, mask.bar, mask.track) for sheet in self._sheets]
-        self._memory = _blank_memory(self._weights.shape, len(self._sheets), len(takes))
+        self._takes = list(range(len(self._sheets)))  # of each row
+        self._memory = _blank_memory(self._weights.shape, len(self._sheets))
         for take, survey in enumerate(self._surveys):
             fields, distances = cell_fields(self._sheets[take], survey)
             count = np.count_nonzero(survey.relatives.cells[:, 0] >= 0)
@@ -51,20 +52,28 @@ class _Decoder:
             encode(self._weights.encoder, fields[:count], features, distances, self._memory, take)
         wish = _wished_onsets(mask, int(self._prompts[0].score.lengths[mask.bar]))
         self._drafts = [
-            open_draft(self._surveys[take].relatives.shifts, mask.rules.texture, wish)
-            for take in takes
+            open_draft(survey.relatives.shifts, mask.rules.texture, wish)
+            for survey in self._surveys
         ]
 
+    def branch(self, row: int) -> int:
+        new = len(self._drafts)
+        self._takes.append(self._takes[row])
+        self._drafts.append(Draft(*(array.copy() for array in self._drafts[row])))
+        for array in (self._memory.past, self._memory.times):
+            array[new] = array[row]
+        return new
+
     def predict(self, rows: Sequence[int], states: Sequence[State], legal: Flags) -> Floats:
-        hints, drafts = blank_hints(len(rows)), np.array(rows, np.int32)
-        takes = self._takes[drafts]
+        hints, takes = blank_hints(len(rows)), [self._takes[row] for row in rows]
         tokens = np.array([[state.previous] for state in states], np.int32)
-        for index, (row, take) in enumerate(zip(rows, takes.tolist(), strict=True)):
+        for index, (row, take) in enumerate(zip(rows, takes, strict=True)):
             sheet, survey = self._sheets[take], self._surveys[take]
             take_steps(sheet, survey, self._drafts[row], tokens[index], hints, index)
         _, _, trunk, layers, heads = self._weights
         position, self._position = self._position, self._position + 1
-        return decode(trunk, layers, heads, self._memory, hints, legal, drafts, takes, position)
+        places = np.array([rows, takes], np.int32)
+        return decode(trunk, layers, heads, self._memory, hints, legal, *places, position)
 
     def finish_cell(self, cells: Sequence[Sequence[CellNote]]) -> None:
         self._sheets = [
@@ -81,7 +90,8 @@ def _wished_onsets(mask: Mask, length: int) -> int:
     return max(1, round(mask.onsets_per_quarter * length / QUARTER))
 
 
-def _blank_memory(shape: Shape, takes: int, drafts: int) -> Memory:
+def _blank_memory(shape: Shape, takes: int) -> Memory:
+    drafts = max(takes, sampler.OPENING_DRAFTS)
     return Memory(
         summary=np.zeros((takes, shape.width), np.float32),
         cells=np.zeros((takes, RELATIVES, 2 * shape.width), np.float32),

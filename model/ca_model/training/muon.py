@@ -12,6 +12,12 @@ from torch import Tensor
 
 _MOMENTUM = 0.95
 _POLYNOMIAL = 3.4445, -4.7750, 2.0315
+_NARROWEST = 16
+
+
+def suits_muon(name: str, weight: Tensor) -> bool:
+    """Linear maps do, unless they are very narrow. Embedding tables do not."""
+    return name.endswith(".weight") and min(weight.shape) >= _NARROWEST
 
 
 class Muon(torch.optim.AdamW):

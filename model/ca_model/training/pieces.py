@@ -23,6 +23,7 @@ class Pieces:
         self, corpus: Corpus, mixture: Mixture, held_back: Collection[int] | None = None
     ) -> None:
         self.corpus, self._mixture = corpus, mixture
+        self._kept: dict[int, Score] = {}
         held = np.array([piece.split == "validation" for piece in corpus.pieces])
         if held_back is not None:
             held = np.isin(np.arange(len(corpus)), list(held_back))
@@ -37,14 +38,26 @@ class Pieces:
 
     def draw(self, rng: np.random.Generator, validation: bool = False) -> Score:
         """One piece. Validation pieces are never rule-made."""
+        mixture = self._mixture
         chance = 1.0 if validation else rng.random()
-        if chance < self._mixture.arranged:
+        if chance >= mixture.arranged + mixture.accompanied:
+            return self._real(rng, validation)
+        if not mixture.arrangements:
+            return self._rule_made(rng, chance < mixture.arranged)
+        number = int(chance / (mixture.arranged + mixture.accompanied) * mixture.arrangements)
+        if number not in self._kept:
+            share = mixture.arranged / (mixture.arranged + mixture.accompanied)
+            from_nothing = number < share * mixture.arrangements
+            self._kept[number] = self._rule_made(np.random.default_rng([number, 1]), from_nothing)
+        return self._kept[number]
+
+    def _rule_made(self, rng: np.random.Generator, from_nothing: bool) -> Score:
+        if from_nothing:
             return arranger.arrange(rng)
-        if chance < self._mixture.arranged + self._mixture.accompanied:
-            for _ in range(_TRIES_TO_ACCOMPANY):
-                if score := arranger.accompany(self._real(rng, False), rng):
-                    return score
-        return self._real(rng, validation)
+        for _ in range(_TRIES_TO_ACCOMPANY):
+            if score := arranger.accompany(self._real(rng, False), rng):
+                return score
+        return self._real(rng, False)
 
     def _real(self, rng: np.random.Generator, validation: bool) -> Score:
         bounds = self._bounds[validation]

@@ -30,6 +30,7 @@ class Mixture:
     size_power: float = within(0, 1, 0.5)  # a piece's chance grows with its notes to this power
     arranged: float = within(0, 1, 0.0)  # the share that the arranger makes from nothing
     accompanied: float = within(0, 1, 0.0)  # the share that it makes around a piece of the corpus
+    arrangements: int = within(0, 100_000, 0)  # how many it makes, for reuse; 0 is always new ones
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +68,7 @@ class Recipe:
     network: Literal["paper", "score-aware"]
     seed: int = 0
     threads: int = within(0, 1024, 0)  # 0 leaves the choice to torch
-    optimizer: Literal["adamw", "adafactor"] = "adamw"
+    optimizer: Literal["adamw", "adafactor", "muon"] = "adamw"
     betas: tuple[float, ...] = within(0, 0.99999, (0.9, 0.98))
     weight_decay: float = within(0, 1, 0.0)
     clip: float = 0.0  # the greatest norm of a gradient; 0 is no limit

@@ -12,6 +12,7 @@ from accelerate.utils import send_to_device
 from torch import Tensor, nn
 
 from ca_host import HostError
+from ca_model.training.muon import Muon, suits_muon
 from ca_model.training.recipe import Phase, Recipe
 from ca_model.training.task import Task
 
@@ -38,7 +39,7 @@ class Trainer:
         self.weights = {n: p for n, p in task.network.named_parameters() if p.requires_grad}
         self._weights: list[Tensor] = list(self.weights.values())
         self.averages = [weight.detach().clone() for weight in self._weights if recipe.average]
-        self.optimizer = _optimizer(self._weights, recipe)
+        self.optimizer = _optimizer(self.weights, recipe)
         self._training_in: Phase | None = None
 
     def advance(self) -> tuple[float, float]:
@@ -131,17 +132,27 @@ class Trainer:
             average.copy_(kept)
 
 
-def _optimizer(weights: list[Tensor], recipe: Recipe) -> torch.optim.Optimizer:
+def _optimizer(weights: dict[str, nn.Parameter], recipe: Recipe) -> torch.optim.Optimizer:
     """Weight decay spares biases and norms."""
-    groups = [
-        {"params": [w for w in weights if w.ndim > 1], "weight_decay": recipe.weight_decay},
-        {"params": [w for w in weights if w.ndim <= 1], "weight_decay": 0.0},
+    plain = [weight for weight in weights.values() if weight.ndim <= 1]
+    shaped = {name: weight for name, weight in weights.items() if weight.ndim > 1}
+    matrices = [
+        shaped.pop(name)
+        for name in list(shaped)
+        if recipe.optimizer == "muon" and suits_muon(name, shaped[name])
+    ]
+    groups: list[dict[str, Any]] = [
+        {"params": list(shaped.values()), "weight_decay": recipe.weight_decay},
+        {"params": plain, "weight_decay": 0.0},
     ]
     if recipe.optimizer == "adafactor":
         from transformers.optimization import Adafactor
 
         return Adafactor(groups, lr=0.0, scale_parameter=True, relative_step=False)
     first, second = recipe.betas
+    if matrices:
+        groups.append({"params": matrices, "weight_decay": recipe.weight_decay, "orthogonal": True})
+        return Muon(groups, betas=(first, second), fused=True)
     return torch.optim.AdamW(groups, betas=(first, second), fused=True)
 
 
