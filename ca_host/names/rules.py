@@ -24,9 +24,10 @@ _TABLE = """
 
     fret+noise 120, guitar+noise 120, guitar+harmonics 31, muted+guitar 28, distorted+guitar 30
     overdriven+guitar 29, clean+guitar 27, jazz+guitar 26, nylon+guitar 24, steel+guitar 25
-    acoustic+guitar 25, a+guitar 25, strings+guitar 25, lead+guitar 30, solo+guitar 30
-    metal+guitar 30, rock+guitar 29, electric+guitar 27, rhythm+guitar 27, chorus+guitar 27
-    guitar 27, mandolin 25, ukulele 24, 12-string 25, banjo 105, steel+strings 25, nylon+strings 24
+    acoustic+guitar 25, a+guitar 25, 12-string 25, strings+guitar 25, lead+guitar 30
+    solo+guitar 30, metal+guitar 30, rock+guitar 29, electric+guitar 27, rhythm+guitar 27
+    chorus+guitar 27, guitar 27, mandolin 25, ukulele 24, banjo 105, steel+strings 25
+    nylon+strings 24
 
     honky-tonk 3, harpsichord 6, clavinet 7, kalimba 108, electric piano+2 5, fm+electric piano 5
     electric piano 4, electric+piano+2 5, fm+piano 5, chorus+piano 5, electric+piano 4

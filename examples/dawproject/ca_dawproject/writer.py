@@ -11,7 +11,7 @@ from ca_dawproject.archive import Archive
 from ca_dawproject.blank import blank_archive
 from ca_dawproject.loops import set_apart
 from ca_dawproject.timelines import Song, View, ticks
-from ca_host import Note, Project, Result, Take, Track
+from ca_host import Note, Project, Result, Take, Track, instrument_name
 
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 _BEFORE = {"Structure": ("Arrangement", "Scenes"), "Arrangement": ("Scenes",)}
@@ -101,7 +101,8 @@ def _add_clip(song: Song, track: Element, start: float, stop: float) -> View:
 
 def _add_track(song: Song, track: Track) -> Element:
     """A track after the last one for notes, which sends to the master."""
-    name = _NOT_XML.sub(" ", track.name)
+    sound = instrument_name(track.instrument.program) if track.instrument else ""
+    name = _NOT_XML.sub(" ", track.name or sound)
     element = Element("Track", contentType="notes", loaded="true", id=_new_id(song), name=name)
     channel = SubElement(element, "Channel", audioChannels="2", role="regular", id=_new_id(song))
     for master in song.root.findall("Structure//Channel[@role='master'][@id]")[:1]:

@@ -86,9 +86,11 @@ def _unwrap(data: bytes) -> tuple[bytes, bytes, bytes]:
     if not data.startswith(b"RIFF") or start < 20 or data[start - 8 : start - 4] != b"data":
         return b"", data, b""
     stop = start + int.from_bytes(data[start - 4 : start], "little")
-    if not data[start:stop].rstrip(b"\0").endswith(END_OF_TRACK[:2]):
-        stop = len(data)  # the stated size cannot be trusted
-    return data[12 : start - 8], data[start:stop], data[stop + (stop - start) % 2 :]
+    inner, after = data[start:stop], data[stop + (stop - start) % 2 :]
+    is_chunk = after[:4].isalnum() and int.from_bytes(after[4:8], "little") <= len(after) - 8
+    if after.startswith(TRACK) or not (is_chunk or inner.rstrip(b"\0").endswith(END_OF_TRACK[:2])):
+        inner, after = data[start:], b""  # the stated size cannot be trusted
+    return data[12 : start - 8], inner, after
 
 
 def _find_header(data: bytes, mended: set[str]) -> int:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
 from itertools import accumulate
 
@@ -22,13 +22,19 @@ class Lanes:
             for pitch, lane in self._notes.items()
         }
 
-    def fit(self, notes: Iterable[Note], chunk: int) -> Iterator[Note]:
-        """As much of each note as can sound in this chunk without cutting one that stays."""
+    def fit(
+        self, notes: Iterable[Note], chunk: int, unisons: Container[tuple[int, int]] = ()
+    ) -> Iterator[Note]:
+        """As much of each note as can sound in this chunk without cutting one that stays.
+
+        At the onsets and pitches in `unisons` it may double a note that is there.
+        """
         for note in notes:
             lane = self._notes.get(note.pitch, [])
             onset, end = note.onset, note.end
             while (after := bisect_right(lane, onset, key=lambda kept: kept[0])) and onset <= end:
-                if self._busy_until[note.pitch][after - 1] <= onset:
+                doubles = (note.onset, note.pitch) in unisons
+                if doubles or self._busy_until[note.pitch][after - 1] <= onset:
                     break
                 onset = self._busy_until[note.pitch][after - 1]
             if after < len(lane):

@@ -5,14 +5,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 _LONGEST = 256  # bytes
+_CHINESE = r"[ -~\u3000-〿一-鿿\uff01-～]*"
 # Each legacy encoding, and the look of text that was really written in it. To tell Chinese from
 # Korean and Russian, which use the same bytes, each asks for its script's everyday letters only.
 _LOOKS = (
     ("cp932", r"[ぁ-ヿ]|[ｦ-ﾝ]{2}[ﾞﾟｰ]|[ｦ-ﾝ][ﾞﾟｰ][ｦ-ﾝ]", r"[ -~\u3000-ヿ一-鿿\uff01-ﾟ─-♯]*"),
     ("cp1251", r"[А-яЁё]{3}", r"(?:[ -~«»№–—]|(?<![А-яЁё])(?>[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+))*+"),
+    ("gb2312", r"[琴鼓号吉贝]", _CHINESE),  # common in names, and rare as Korean
     ("euc_kr", r"[가-힣]{2}", r"[ -~가-힣]*"),
-    ("gb2312", r"[一-鿿]{2}", r"[ -~\u3000-〿一-鿿\uff01-～]*"),
-    ("big5", r"[一-鿿]{2}", r"[ -~\u3000-〿一-鿿\uff01-～]*"),
+    ("gb2312", r"[一-鿿]{2}", _CHINESE),
+    ("big5", r"[一-鿿]{2}", _CHINESE),
     ("cp932", r"[一-鿿]{2}", r"[ -~\u3000-ヿ一-鿿\uff01-ﾟ]*"),
 )
 # Western accents stand alone among plain letters; the other scripts fill whole words.

@@ -116,7 +116,10 @@ class _Writer:
 
     def _fit(self, part: Part, notes: Sequence[Note]) -> None:
         sounding = self._sounding[part.channel]
-        notes = sorted(Lanes(sounding).fit(notes, part.chunk))
+        # The pipeline ends two new notes together if they start together, so neither is cut.
+        mates = (new for other, new in self._fitted if other.channel == part.channel)
+        unisons = {(note.onset, note.pitch) for new in mates for note in new}
+        notes = sorted(Lanes(sounding).fit(notes, part.chunk, unisons))
         sounding += [(note.onset, note.end, note.pitch, part.chunk) for note in notes]
         self._fitted.append((part, notes))
 

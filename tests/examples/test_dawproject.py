@@ -1,23 +1,23 @@
-import os
 import zipfile
-from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
 from ca_dawproject import archive, plugin
-from ca_host import Directions, Fill, Host, HostError, Track
+from ca_host import Directions, Fill, Host, HostError, Request, Track
 from ca_host.testing import check_adapter, made_up_result
+from tests.random_infiller import RandomModel
 
-XML = (Path(__file__).parent / "project.xml").read_text(encoding="utf-8")
+ROOT = Path(__file__).parents[2]
+XML = (ROOT / "examples" / "dawproject" / "sample.xml").read_text(encoding="utf-8")
 OTHERS = {"metadata.xml": b"<MetaData/>", "audio/voice.wav": b"RIFF", "plugins/low": b"\0\1"}
 CELLS = [(track, bar) for track in (0, 1) for bar in range(6)]
 
 
 @pytest.fixture(scope="module")
 def host():
-    return Host(plugins=[plugin])
+    return Host(plugins=[plugin, RandomModel()])
 
 
 @pytest.fixture
@@ -96,7 +96,7 @@ def test_a_name_stays_text(host, save, write):
         ('duration="20"', 'duration="nan"', "not a number"),
         ('key="40"', 'key="400"', "pitch 400"),
         ('denominator="4" numerator="4"', 'denominator="0" numerator="4"', "not a meter"),
-        ('duration="20"', 'duration="99999"', "20,000 bars"),
+        ('time="12" duration="4"', 'time="99999" duration="4"', "20,000 bars"),
         ('<Clips><Clip time="1"', '<Clips id="chord"><Clip time="1"', "holds itself"),
         ("<Scenes/>", "<a>" * 100 + "</a>" * 100, "levels of XML"),
         ("</Project>", "", "damaged"),
@@ -112,16 +112,27 @@ def test_an_archive_that_unpacks_too_large_is_refused(host, save):
         host.read(save(bytes(archive.MAX_XML_BYTES + 1)))
 
 
-@pytest.mark.skipif("DAWPROJECT_XSD" not in os.environ, reason="set DAWPROJECT_XSD to Project.xsd")
-def test_what_is_written_fits_the_public_schema(host, save, write):
-    import xmlschema
+def test_an_empty_clip_is_filled_in_place(host, save, write):
+    project = host.read(save())
+    path = write(host.infill(Request(project=project, fills=project.fills, seed=1)))
+    assert document(path).findall(".//Clip[@name='answer mono']/Notes/Note")
+    assert host.read(path).fills == ()
 
-    schema = xmlschema.XMLSchema(os.environ["DAWPROJECT_XSD"])
-    schema.validate(document(save()))
-    bare = '<Project version="1.0"><Application name="a" version="1"/><Scenes/></Project>'
-    project, empty = host.read(save()), host.read(save(bare))
-    for source in (project, replace(project, original=None), empty):
-        added = len(source.tracks)
-        cells = [cell for cell in CELLS[::2] if source.tracks] + [(added, 0)]
-        result = made_up_result(source, cells, added_tracks=[Track("Cello")], added_bars=1)
-        schema.validate(document(write(result)))
+
+def test_ids_stay_unique_and_references_hold(host, save, write):
+    project = host.read(save())
+    root = document(write(made_up_result(project, [*CELLS, (2, 0)], added_tracks=[Track("Oboe")])))
+    ids = [one.get("id") for one in root.iterfind(".//*[@id]")]
+    kinds = ("track", "reference", "destination", "parameter")
+    assert len(ids) == len(set(ids))
+    assert {one.get(kind) for one in root.iter() for kind in kinds} <= {None, *ids}
+
+
+def test_a_midi_file_becomes_a_whole_project(host, write):
+    sketch = host.read(ROOT / "docs" / "sketch.mid")
+    path = write(made_up_result(sketch, []))
+    sections = ["Application", "Transport", "Structure", "Arrangement"]
+    assert [one.tag for one in document(path)] == sections
+    for old, new in zip(sketch.tracks, host.read(path).tracks, strict=True):
+        assert new.name == old.name
+        assert [note.pitch for note in new.notes] == [note.pitch for note in old.notes]
