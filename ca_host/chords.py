@@ -29,6 +29,7 @@ _SPELLINGS = (
     ("6/9", "69"),
     (r"^(m?)\((9|11)\)", r"\1add\2"),
     ("(?i:major|maj|ma(?!dd))|j", "M"),
+    ("^7M", "M7"),
     ("[Δ△∆^](?=[0-9])", "M"),
     ("[Δ△∆^]", "M7"),
     ("(?i:minor|min|(?<!di)(?<!o)mi)|^[-−–]", "m"),
@@ -42,7 +43,7 @@ _SPELLINGS = (
 )
 _SUFFIX = re.compile(
     "(?P<quality>m|dim|aug)?(?P<major>M)?(?P<size>69|13|11|[245679])?"
-    "(?P<changes>(?:sus[24]?|aug|alt|no[35]|add[#b]?(?:13|11|[2469])|[#b](?:13|11|[4569]))*)"
+    "(?P<changes>(?:sus[24]?|aug|alt|no[35]|add[#b]?(?:13|11|[2469])|[#b][456]|[#b]?(?:13|11|9))*)"
 )
 _CHANGE = re.compile("(sus|aug|alt|no|add)?([#b]?)(13|11|[2-9])?")
 _SEMITONES = {1: 0, 2: 2, 3: 4, 4: 5, 5: 7, 6: 9, 9: 2, 11: 5, 13: 9}
@@ -88,7 +89,8 @@ def parse_chords(text: str) -> list[list[Chord | None]]:
         raise HostError(f"Chords may be {MAX_LENGTH:,} characters long. Give fewer at a time.")
     # A comma inside brackets belongs to its chord, as in C7(b9,#11).
     text = re.sub(r"\([^()]*\)", lambda match: re.sub(r"[,\s]", "", match[0]), text)
-    # Dashes that stand between all the chords only set them apart, as in `Am - F - C`.
+    # Dashes that stand between the chords only set them apart, as in `Am-F-C` and `Am - F - C`.
+    text = re.sub(r"(?<=\S)[-–](?=[A-G])", " ", text)
     if "|" not in text and re.fullmatch(r"\s*\S+(\s+[-–]\s+\S+)+\s*", text):
         text = re.sub(r"\s[-–]\s", " ", text)
     chart: list[list[Chord | None]] = []

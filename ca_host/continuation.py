@@ -18,19 +18,18 @@ def continuation(
     tracks: Iterable[int] | None = None,
     directions: Directions = _NO_DIRECTIONS,
 ) -> Request:
-    """A request for `bars` more bars after the last in which a note starts.
+    """A request for `bars` more bars after the last in which a note starts or is held.
 
     `tracks` count from 0, and are by default those playing at the end. Silent bars at the end of
     the project are used before any is added.
     """
     check_whole("The number of bars to add", bars, 1, MAX_ADDED_BARS)
-    last_bars = {
-        index: project.bar_of(max(note.onset for note in track.notes))
-        for index, track in enumerate(project.tracks)
-        if track.notes
-    }
-    first = max(last_bars.values(), default=-1) + 1
-    chosen = _playing(project, first) if tracks is None else list(dict.fromkeys(tracks))
+    notes = [note for track in project.tracks for note in track.notes]
+    started = project.bar_of(max(note.onset for note in notes)) + 1 if notes else 0
+    # A last chord keeps each bar of which it fills more than half.
+    end = max((note.end for note in notes), default=0)
+    first = max(started, sum(bar.start + bar.length // 2 < end for bar in project.bars))
+    chosen = _playing(project, started) if tracks is None else list(dict.fromkeys(tracks))
     if not chosen:
         raise HostError(f"{project.name} has no track to continue. Add a track to it first.")
     new = tuple(range(first, first + bars))

@@ -28,9 +28,10 @@ _WORDS: dict[str, tuple[str, object]] = {
     "busy": ("density", "busy"),
 }
 _RANGE = re.compile(f"({PITCH})-({PITCH})")
+_SPACED_RANGE = re.compile(rf"\b({PITCH}) *(?:-|\.\.|to) *({PITCH})\b")
 _DASHES = str.maketrans("‐‑‒–—−", "-" * 6)
 # A key may run over several words, as in `key=D harmonic minor`.
-_SCALE_WORD = "|".join(sorted({part for name in SCALES for part in name.split("-")}))
+_SCALE_WORD = "|".join([*SCALES, "flat", "sharp", "natural"]).replace("-", "|")
 _WORD = re.compile(
     rf"key *= *[^\s,;/|()\[\]{{}}]*(?: +(?:{_SCALE_WORD})(?:-(?:{_SCALE_WORD}))?\b)*"
     r"|[^\s,;/|()\[\]{}_:]+",
@@ -117,6 +118,7 @@ class Directions:
 
 def _words(text: str) -> Iterator[str]:
     text = re.sub("keep[_ ]rhythm", "keep-rhythm", text.translate(_DASHES), flags=re.IGNORECASE)
+    text = _SPACED_RANGE.sub(r"\1-\2", text)
     return (match[0] for match in _WORD.finditer(text))
 
 
@@ -146,9 +148,10 @@ def _meaning(word: str) -> tuple[str, object]:
             f"{quoted(word)} is not a key.{did_you_mean(word, keys)} "
             "Write a note and a scale, as in key=Bb, key=F#m or key=D-dorian."
         )
-    key = value if equals else word
-    keys = [f"key={key}"] if key_notes(key) else []
-    hint = f" Did you mean '{keys[0]}'?" if keys else did_you_mean(word, _WORDS)
+    # Such as `Dm`, `range=C2-G3` and `monophonic`.
+    guesses = [f"key={value or word}", value, word.lower()[:4]]
+    guess = next(filter(_meaning_if_any, guesses), None)
+    hint = f" Did you mean {quoted(guess)}?" if guess else did_you_mean(word, _WORDS)
     raise HostError(
         f"{quoted(word)} is not a direction.{hint} "
         f"Use {', '.join(_WORDS)}, a range such as C2-G3, or a key such as key=Dm."

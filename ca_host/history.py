@@ -1,6 +1,5 @@
 """Hashes of recent answers, so that a retry gives a new one even in another process."""
 
-import hashlib
 import logging
 from collections import deque
 from collections.abc import Sequence
@@ -26,7 +25,9 @@ class History:
 
     @staticmethod
     def digest(content: bytes) -> bytes:
-        return hashlib.blake2b(content, digest_size=_DIGEST_BYTES).hexdigest().encode()
+        from hashlib import blake2b
+
+        return blake2b(content, digest_size=_DIGEST_BYTES).hexdigest().encode()
 
     def load(self) -> set[bytes]:
         content = self._read(2 * _LARGEST)

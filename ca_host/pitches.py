@@ -29,6 +29,7 @@ _SPELLINGS = {
     **{name.replace("-", ""): steps for name, steps in SCALES.items()},
     "": SCALES["major"],
     "m": SCALES["minor"],
+    "naturalminor": SCALES["minor"],
 }
 
 
@@ -53,9 +54,14 @@ def pitch_name(pitch: int) -> str:
 
 def key_notes(name: str) -> frozenset[int] | None:
     """The pitch classes of a key such as `Bb`, `F#m` or `D-dorian`, or None if it is not one."""
+    name = re.sub(r"(?i)^([A-G])[-_\s]*(flat|sharp)", _with_sign, name)
     for length in (2, 1):  # `Ablues` is in A, not A flat
         tonic, scale = name[:length], re.sub(r"[-_:\s]", "", name[length:])
         steps = _SPELLINGS.get("major" if scale == "M" else scale.lower())
         if steps and re.fullmatch(PITCH_CLASS, tonic):
             return frozenset((semitones_above_c(tonic) + step) % 12 for step in steps)
     return None
+
+
+def _with_sign(spelled: re.Match[str]) -> str:
+    return spelled[1] + ("b" if spelled[2].lower() == "flat" else "#")

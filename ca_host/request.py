@@ -42,9 +42,8 @@ class Result:
     takes: tuple[Take, ...]
     added_tracks: int = 0
     added_bars: int = 0
-    # With the same request, these give the same notes again.
-    seed: int = 0
-    temperature: float = 1.0
+    seed: int = 0  # with the same request, it gives the same notes again
+    temperature: float = 1.0  # the request's, or else the model's own
     warnings: tuple[str, ...] = ()
 
     def replaces(self, track: int, onset: int) -> bool:

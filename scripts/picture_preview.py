@@ -1,4 +1,7 @@
-"""Make docs/preview.png: the page that `ca-host demo` writes, as Chromium shows it."""
+"""Make docs/preview.png: the page that `ca-host demo` writes, as Chromium shows it.
+
+python scripts/picture_preview.py [SEED]
+"""
 
 import shutil
 import subprocess
@@ -11,25 +14,28 @@ from playwright.sync_api import sync_playwright
 PICTURE = Path(__file__).parents[1] / "docs" / "preview.png"
 
 
-def main() -> None:
+def main(seed: str = "1") -> None:
     chromium = shutil.which("chromium")
     if not chromium:
         sys.exit("Install chromium, and put it on the PATH.")
     with TemporaryDirectory() as folder, sync_playwright() as playwright:
         demo = Path(folder, "demo.html")
-        command = [sys.executable, "-m", "ca_host", "demo", "--seed", "1", "-o", str(demo)]
+        command = [sys.executable, "-m", "ca_host", "demo", "--seed", seed, "-o", str(demo)]
         subprocess.run(command, check=True)
         browser = playwright.chromium.launch(
             executable_path=chromium, args=["--disable-background-networking", "--disable-lcd-text"]
         )
         page = browser.new_page(
-            viewport={"width": 1100, "height": 620}, color_scheme="dark", offline=True
+            viewport={"width": 1100, "height": 620},
+            device_scale_factor=2,
+            color_scheme="dark",
+            offline=True,
         )
         page.goto(demo.as_uri())
-        page.keyboard.press("ArrowRight")
+        page.keyboard.press("ArrowRight")  # brings the cursor clear of the edge
         page.screenshot(path=PICTURE)
     print(f"Wrote {PICTURE}")
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:2])

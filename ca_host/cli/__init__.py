@@ -1,8 +1,12 @@
 """The `ca-host` command: the core's subcommands, and those that plugins add."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -41,16 +45,22 @@ class _Commands(click.Group):
                 if before.get(name) is not command:
                     self._plugin_of[name] = plugin
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with self._failing_in_one_line(ctx):
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
+        with self._failing_in_one_line(ctx):
             return super().invoke(ctx)
+
+    @contextmanager
+    def _failing_in_one_line(self, ctx: click.Context) -> Iterator[None]:
+        try:
+            yield
         except click.exceptions.NoArgsIsHelpError:
             raise
         except click.UsageError as error:
-            command = (error.ctx or ctx).command_path
-            refusal = click.ClickException(
-                printable(f"{error.format_message()} See '{command} --help'.")
-            )
+            refusal = click.ClickException(printable(_misuse(error, error.ctx or ctx)))
             refusal.exit_code = error.exit_code  # type: ignore[misc]
             raise refusal from error
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
@@ -74,8 +84,21 @@ class _Commands(click.Group):
         return f"{cause} CA_HOST_DEBUG=1 shows the details."
 
 
+def _misuse(error: click.UsageError, ctx: click.Context) -> str:
+    message = error.format_message()
+    if message.startswith("Got unexpected extra"):
+        message += ". Put double quotes around anything that has spaces in it."
+    return f"{message} See '{ctx.command_path} --help'."
+
+
 class _Launcher(click.Command):
     """Loads the plugins anew for each run. To use a host of your own, pass it as `obj`."""
+
+    def __call__(self, *args: Any, **options: Any) -> Any:
+        """Run as the whole process, which spends much of its short life loading libraries."""
+        gc.set_threshold(100_000)  # they make many objects, and next to no garbage
+        atexit.register(gc.freeze)  # nor need those be searched for any on the way out
+        return self.main(*args, **options)
 
     def main(self, *args: Any, **options: Any) -> Any:
         for stream in (sys.stdout, sys.stderr):

@@ -140,8 +140,7 @@ def vary(
     host: Host, /, song: str, fills: list[str], amount: float, bars: str | None, **shared: Any
 ) -> None:
     """Write a variation of bars that are already there."""
-    request = requested(_read(host, song), fills, (), bars)
-    _compose(host, replace(request, variation=amount), "varied", **shared)
+    _compose(host, requested(_read(host, song), fills, (), bars, amount), "varied", **shared)
 
 
 @click.command(epilog=_DIRECTIONS)
@@ -193,4 +192,4 @@ def _compose(
     request = replace(_guided(request, chords), **fields)
     destinations = destinations_for(host, request, outputs, suffix)
     result = generate(host, request)
-    report(host, request, result, host.write(result, *destinations))
+    report(result, host.write(result, *destinations))

@@ -14,7 +14,7 @@ from ca_host.host import Host
 
 _SKETCH = Path(__file__).with_name("sketch.mid")
 _GAPS = ("flute:6-7 mono key=C C4-C6", "bass:3-7 mono key=C", "drums:5-7")
-_NEW_TRACKS = ("Strings:1-8 poly key=C C3-C6",)
+_NEW_TRACKS = ("Strings:1-8 poly sparse key=C C3-C6",)
 _OUTPUTS = ("ca-host-demo.mid", "ca-host-demo.html")
 _TAKES = 3
 
@@ -36,6 +36,6 @@ def demo(host: Host, seed: int | None, outputs: list[str]) -> None:
     for path in destinations:
         files |= host.render(result if path in pages else best, path)
     save_files(files)
-    report(host, request, best, list(files))
+    report(best, list(files))
     for page in pages:
         say(f"Open {page} in a browser to see it, and to hear {len(result.takes)} takes.")

@@ -12,7 +12,10 @@ from ca_host.errors import HostError
 from ca_host.files import check_writable, take_paths
 from ca_host.host import Host
 from ca_host.limits import check_request
+from ca_host.project import Bar, Project
 from ca_host.request import Request, Result, Take
+
+_BLANK = Project(480, (Bar(0, 1920),), ())
 
 
 def destinations_for(
@@ -32,8 +35,13 @@ def destinations_for(
 
 
 def _rehearse(host: Host, request: Request, destination: str) -> str:
-    unchanged = Result(project=request.project, cells=frozenset(), takes=(Take({}),))
-    for path in host.render(unchanged, destination):
+    """A blank project is quick to write, but a writer may need one that its own reader made."""
+    result = Result(project=_BLANK, cells=frozenset(), takes=(Take({}),))
+    try:
+        paths = host.render(result, destination)
+    except HostError:
+        paths = host.render(replace(result, project=request.project), destination)
+    for path in paths:
         check_writable(path)
     return destination
 
@@ -53,22 +61,19 @@ def generate(host: Host, request: Request) -> Result:
     return result
 
 
-def report(host: Host, request: Request, result: Result, paths: Sequence[str]) -> None:
+def report(result: Result, paths: Sequence[str]) -> None:
     """Say what was written, where, and how to get the same notes again."""
     tracks = result.project.tracks
     for index, notes in result.takes[0].notes.items():
         bars = bar_numbers(bar for track, bar in result.cells if track == index)
         kind = "new track" if index >= len(tracks) - result.added_tracks else "track"
         name = label(tracks[index])
-        if kind == "new track" and (sound := label(replace(tracks[index], name=""))) != name:
+        sound = label(replace(tracks[index], name=""))
+        if kind == "new track" and sound.casefold() != name.casefold():
             name += f" ({sound})"
         say(f"Wrote {kind} {index + 1}, {name}, {bars}: {counted(len(notes), 'note')}")
     if len(result.takes) > 1:
         say(f"There are {len(result.takes)} takes, best first. The counts are those of the first.")
     for path in paths:
         say(f"Saved {path}")
-    again = f"--seed {result.seed}"
-    if result.temperature != (request.temperature or host.infiller(request.model).temperature):
-        again += f" --temperature {result.temperature:g}"
-        say(f"The temperature was raised to {result.temperature:g} to avoid an earlier answer.")
-    say(f"For the same notes again, use {again}")
+    say(f"For the same notes again, use --seed {result.seed}")

@@ -14,21 +14,26 @@ from ca_host.request import Request
 
 _MAX_LENGTH = 10_000  # characters
 _TRACKS_LISTED = 24
+_QUOTES = "'‘’“”"
 # A name may hold colons itself, so the last one that has bars after it counts.
 _FILL = re.compile(rf"(?P<who>.*):\s*(?P<bars>{BARS})(?P<directions>[\s,].*)?", re.DOTALL)
 
 
 def requested(
-    project: Project, fills: Sequence[str], new_tracks: Sequence[str], bars: str | None
+    project: Project,
+    fills: Sequence[str],
+    new_tracks: Sequence[str],
+    bars: str | None,
+    variation: float | None = None,
 ) -> Request:
     """The request that the options make. With none, it is what the project itself asks for."""
     chosen: list[Fill] = []
     for text in fills:
         who, numbers, directions = _parts(text, project, "bass:5-8")
-        tracks = find_tracks(project, who)
+        each = [Fill(track, numbers, directions) for track in find_tracks(project, who)]
         if _is_all(who):
-            tracks = [n for n in tracks if _suits(project, n, numbers, directions)] or tracks
-        chosen += [Fill(track, numbers, directions) for track in tracks]
+            each = [fill for fill in each if _suits(project, fill, variation is not None)] or each
+        chosen += each
     added: list[Track] = []
     for text in new_tracks:
         name, numbers, directions = _parts(text, project, "cello:1-8")
@@ -40,6 +45,7 @@ def requested(
         fills=tuple(chosen) or project.fills,
         added_tracks=tuple(added),
         context=context if context or chosen else project.context,
+        variation=variation,
     )
 
 
@@ -64,20 +70,21 @@ def find_tracks(project: Project, who: str) -> list[int]:
     if is_number and 1 <= int(who) <= len(tracks):
         return [int(who) - 1]
     words = set() if is_number else _words(who)
-    for matches in (
-        [track.name.strip() == who for track in tracks],
-        [_folded(track.name) == _folded(who) for track in tracks],
-        [bool(words) and words <= _words(track.name) for track in tracks],
-        [bool(words) and words <= _words(_instrument(track)) for track in tracks],
-    ):
-        found = [index for index, match in enumerate(matches) if match]
-        if len(found) == 1:
-            return found
-        if found:
-            raise HostError(
-                f"{quoted(who)} could mean several tracks. "
-                f"Use a number from: {_listing(project, found)}."
-            )
+    named = {n for n, track in enumerate(tracks) if words and words <= _words(track.name)}
+    playing = {n for n, track in enumerate(tracks) if words and words <= _words(_instrument(track))}
+    found = sorted(
+        {n for n, track in enumerate(tracks) if track.name.strip() == who}
+        or {n for n, track in enumerate(tracks) if _folded(track.name) == _folded(who)}
+        or named & playing
+        or named | playing  # so that `bass` is not taken for a bass drum while there is a bass
+    )
+    if len(found) == 1:
+        return found
+    if found:
+        raise HostError(
+            f"{quoted(who)} could mean several tracks. "
+            f"Use a number from: {_listing(project, found)}."
+        )
     raise HostError(
         f"{project.name} has no track {who if is_number else 'named ' + quoted(who)}."
         f"{'' if is_number else did_you_mean(who, map(label, tracks))} "
@@ -91,7 +98,7 @@ def label(track: Track) -> str:
 
 
 def _parts(text: str, project: Project, example: str) -> tuple[str, tuple[int, ...], Directions]:
-    match = _FILL.fullmatch(text.strip()) if len(text) <= _MAX_LENGTH else None
+    match = _FILL.fullmatch(_unquoted(text.strip())) if len(text) <= _MAX_LENGTH else None
     if not match or not match["who"].strip():
         raise HostError(
             f"{quoted(text)} does not name a track and its bars. "
@@ -101,12 +108,17 @@ def _parts(text: str, project: Project, example: str) -> tuple[str, tuple[int, .
     return match["who"].strip(), bars, Directions.parse(match["directions"] or "")
 
 
-def _suits(project: Project, index: int, bars: Sequence[int], directions: Directions) -> bool:
-    """`all` passes over a track that is only a label, and one that has no rhythm to keep."""
-    track, chosen = project.tracks[index], set(bars)
+def _unquoted(text: str) -> str:
+    """Windows' prompt passes single quotes on, and every shell does so with curly ones."""
+    return text[1:-1].strip() if text[:1] in _QUOTES and text[-1:] in _QUOTES else text
+
+
+def _suits(project: Project, fill: Fill, varying: bool) -> bool:
+    """`all` passes over a track that is only a label, and one with nothing to vary or keep."""
+    track, chosen = project.tracks[fill.track], set(fill.bars)
     if not track.notes and track.instrument == UNKNOWN:
         return False
-    if not directions.over(Directions.in_name(track.name)).keep_rhythm:
+    if not varying and not fill.directions.over(Directions.in_name(track.name)).keep_rhythm:
         return True
     return any(project.bar_of(note.onset) in chosen for note in track.notes)
 
@@ -124,7 +136,8 @@ def _folded(name: str) -> str:
 
 
 def _words(name: str) -> set[str]:
-    return set(re.findall(r"[^\W_]+", _folded(name)))
+    """In the singular, so that `strings` finds a string ensemble."""
+    return {word.removesuffix("s") for word in re.findall(r"[^\W_]+", _folded(name))}
 
 
 def _listing(project: Project, indexes: Sequence[int]) -> str:

@@ -1,6 +1,8 @@
 """What every command shows in the same way: lines, tables, warnings and progress."""
 
 import logging
+import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from unicodedata import combining, east_asian_width
@@ -8,6 +10,10 @@ from unicodedata import combining, east_asian_width
 import click
 
 from ca_host.errors import printable
+
+_QUICK, _PATIENCE = 0.5, 4.0  # seconds, before the bar shows and before a wait is explained
+_LAYOUT = "Writing {bar} {percentage:3.0f}%, {remaining} to go"
+_SLOW_START = "Getting the model ready. The first time, that can take a minute or two."
 
 
 def say(line: str) -> None:
@@ -38,17 +44,25 @@ class Warnings(logging.Handler):
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """A callback for `Host.infill`. The bar shows in a terminal, once the work takes a while."""
+    """A callback for `Host.infill`. In a terminal, a bar shows once the work takes a while."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
     from tqdm import tqdm
 
-    layout = "Writing {bar} {percentage:3.0f}%, {remaining} to go"
-    with tqdm(total=1, bar_format=layout, delay=0.5, leave=False, disable=None) as bar:
+    waiting = threading.Timer(_PATIENCE, click.echo, [_SLOW_START], {"err": True})
+    with tqdm(total=1, bar_format=_LAYOUT, delay=_QUICK, leave=False) as bar:
 
         def show(done: int, total: int) -> None:
+            waiting.cancel()
             bar.total = total
             bar.update(done - bar.n)
 
-        yield show
+        waiting.start()
+        try:
+            yield show
+        finally:
+            waiting.cancel()
 
 
 def table(rows: Iterable[Sequence[str]]) -> None:

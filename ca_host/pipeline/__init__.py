@@ -1,13 +1,13 @@
 """The one pipeline, from a request to a result."""
 
-import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import islice
 
 from ca_host.errors import HostError
 from ca_host.history import History
-from ca_host.limits import MAX_TEMPERATURE
 from ca_host.pipeline.notes import NoteMaker
 from ca_host.pipeline.ranking import ranked
+from ca_host.pipeline.seeds import MAX_STEP, join_seed, new_seed, split_seed
 from ca_host.pipeline.writer import Progress, Writer
 from ca_host.prompts.draft import Draft
 from ca_host.prompts.plan import Plan
@@ -15,10 +15,6 @@ from ca_host.prompts.prompt import Infiller
 from ca_host.prompts.scene import Scene
 from ca_host.prompts.score import VELOCITY
 from ca_host.request import Request, Result
-
-# What each try adds to the temperature, while a request with no seed repeats an earlier answer.
-_WARMING = (0.0, 0.0, 0.0, 0.15, 0.3, 0.5, 0.8, 1.2, 1.8)
-_SEEDS = 1_000_000  # few enough digits to type
 
 
 def run(
@@ -35,19 +31,19 @@ def run(
     scene = Scene(plan, infiller.max_bars)
     progress = Progress(len(plan.masks), report)
     question = _question(scene)
-    usual = infiller.temperature if request.temperature is None else request.temperature
+    temperature = infiller.temperature if request.temperature is None else request.temperature
 
-    tries: list[tuple[int, int, float, list[Draft]]] = []
-    earlier = history.load() if request.seed is None else set()
-    for warming in _WARMING:
-        seed = random.SystemRandom().randrange(_SEEDS) if request.seed is None else request.seed
-        temperature = min(round(usual + warming, 2), MAX_TEMPERATURE) if warming else usual
-        drafts = Writer(scene, infiller, seed, temperature, progress).takes()
-        repeats = sum(_answer(question, draft) in earlier for draft in drafts)
-        tries.append((repeats, seed, temperature, drafts))
-        if not repeats:
-            break
-    repeats, seed, temperature, drafts = min(tries, key=lambda one: one[0])
+    seed = new_seed() if request.seed is None else request.seed
+    start, wanted = split_seed(seed)
+    answers = Writer(scene, infiller, start, temperature, progress).answers()
+    if request.seed is None:
+        earlier = history.load()
+        repeats, step, drafts = _least_repeated(
+            islice(answers, MAX_STEP + 1), lambda draft: _answer(question, draft) in earlier
+        )
+        seed = join_seed(start, step)
+    else:
+        repeats, drafts = 0, list(islice(answers, wanted + 1))[-1]
     history.add([_answer(question, draft) for draft in drafts])
 
     warnings = list(plan.warnings)
@@ -68,6 +64,18 @@ def run(
         temperature=temperature,
         warnings=tuple(warnings),
     )
+
+
+def _least_repeated(
+    answers: Iterable[list[Draft]], is_repeat: Callable[[Draft], bool]
+) -> tuple[int, int, list[Draft]]:
+    """The first answer with the fewest repeated takes: their count, its step, and its takes."""
+    tries = []
+    for step, drafts in enumerate(answers):
+        tries.append((sum(map(is_repeat, drafts)), step, drafts))
+        if not tries[-1][0]:
+            break
+    return min(tries, key=lambda one: one[0])
 
 
 def _question(scene: Scene) -> bytes:

@@ -1,7 +1,6 @@
 """Which take to offer first: the one most like the others, with few clashes, and likely."""
 
 from collections.abc import Sequence
-from statistics import fmean
 
 import numpy as np
 
@@ -25,9 +24,9 @@ def ranked(drafts: Sequence[Draft]) -> list[Draft]:
     def merit(draft: Draft) -> float:
         own = notes[draft]
         others = (notes[other] for other in drafts if other is not draft)
-        agreement = fmean(2 * len(own & other) / (len(own) + len(other)) for other in others)
-        likelihood = fmean(draft.log_probabilities.values())
-        return agreement - _clashes(draft) + _LIKELIHOOD_WEIGHT * likelihood
+        agreement = np.mean([2 * len(own & other) / (len(own) + len(other)) for other in others])
+        likelihood = np.mean(list(draft.log_probabilities.values()))
+        return float(agreement - _clashes(draft) + _LIKELIHOOD_WEIGHT * likelihood)
 
     return sorted(drafts, key=merit, reverse=True)
 

@@ -1,6 +1,6 @@
 """Having a model write takes that differ, window by window."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -35,7 +35,7 @@ class Progress:
 
 
 class Writer:
-    """One try at a request. All its chance comes from the seed."""
+    """Answers one request. All its chance comes from the seed."""
 
     def __init__(
         self, scene: Scene, infiller: Infiller, seed: int, temperature: float, progress: Progress
@@ -51,15 +51,26 @@ class Writer:
             cell_done=progress.cell_done,
         )
 
-    def takes(self) -> list[Draft]:
-        """As many different takes as were asked for, or as the rules allow."""
+    def answers(self) -> Iterator[list[Draft]]:
+        """One list of takes after another, for as long as the rules leave room for new ones."""
         drafts = [Draft(self._scene) for _ in range(self._request.takes)]
         for cells in self._rounds():
             self._write(drafts, {cell: self._masks[cell] for cell in cells})
+        earlier: list[Draft] = []
+        while True:
+            yield (takes := self._told_apart(drafts, earlier))
+            earlier += takes
+            if not (masks := self._masks_unlike(earlier)):
+                return
+            drafts = [take.copy() for take in takes]
+            self._write(drafts, masks)
+
+    def _told_apart(self, drafts: Sequence[Draft], earlier: Sequence[Draft]) -> list[Draft]:
+        """The drafts, with any duplicate rewritten, or dropped if the rules allow nothing new."""
         while True:
             distinct = list({draft.figures(): draft for draft in drafts}.values())
             duplicates = [draft for draft in drafts if draft not in distinct]
-            if not duplicates or not (masks := self._masks_unlike(distinct)):
+            if not duplicates or not (masks := self._masks_unlike([*earlier, *distinct])):
                 return distinct
             self._write(duplicates, masks)
 

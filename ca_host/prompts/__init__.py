@@ -15,7 +15,7 @@ from ca_host.prompts.grammar import (
     State,
     cell_tokens,
 )
-from ca_host.prompts.levels import loudness_levels, tempo_level
+from ca_host.prompts.levels import loudness_levels
 from ca_host.prompts.prompt import Answer, Infiller, Mask, Prompt, Sampling, figure_of
 from ca_host.prompts.score import BAR, DURATION, ONSET, PITCH, TRACK, VELOCITY, Score, sorted_notes
 from ca_host.prompts.tokens import TOKEN_IDS, TOKENS, as_text, encode, encode_target
@@ -58,5 +58,4 @@ __all__ = [
     "loudness_levels",
     "map_drums",
     "sorted_notes",
-    "tempo_level",
 ]

@@ -22,6 +22,9 @@ class Draft:
     cells: dict[Cell, tuple[CellNote, ...]] = field(default_factory=dict)
     log_probabilities: dict[Cell, float] = field(default_factory=dict)
 
+    def copy(self) -> "Draft":
+        return Draft(self.scene, dict(self.cells), dict(self.log_probabilities))
+
     def figures(self) -> tuple[Figure, ...]:
         """What makes two finished takes the same."""
         return tuple(figure_of(self.cells[cell]) for cell in self.scene.plan.masks)

@@ -80,10 +80,10 @@ class Plan:
                 rests.append(bar)
         if not rests:
             return
-        silent = f"{self._name(track)} has no notes in {bar_numbers(rests)}"
+        silent = f"There are no notes in {bar_numbers(rests)} of {self._name(track)}"
         if len(rests) == len(bars) and not varying:
             raise HostError(f"{silent}, so 'keep-rhythm' has nothing to keep. Drop that direction.")
-        self.warnings.append(f"{silent}. The rest is kept.")
+        self.warnings.append(f"{silent}, so nothing is written there.")
 
     def _check_cells(self) -> None:
         if self.parts and not self.directions:

@@ -17,15 +17,12 @@ def program_of(track: Track) -> int:
 
 def as_columns(notes: Sequence[Note]) -> Ticks:
     """Four rows: onsets, ends, pitches and velocities, in the order of the onsets."""
-    columns = np.array(
-        [
-            [note.onset for note in notes],
-            [note.onset + note.duration for note in notes],
-            [note.pitch for note in notes],
-            [note.velocity for note in notes],
-        ],
-        np.int64,
-    )
+    values = [note.onset for note in notes]
+    values += [note.duration for note in notes]
+    values += [note.pitch for note in notes]
+    values += [note.velocity for note in notes]
+    columns = np.fromiter(values, np.int64, len(values)).reshape(4, -1)
+    columns[1] += columns[0]
     return columns[:, np.lexsort((columns[1], columns[0]))]
 
 

@@ -4,14 +4,17 @@ import shlex
 import shutil
 import subprocess
 import sys
+import threading
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from ca_host import Fill, Host, Track, hookimpl
-from ca_host.cli import main
+from ca_host import DRUMS, Fill, Host, Track, hookimpl
+from ca_host.cli import main, terminal
 from tests.ca_host.music import BAR, project, quarters, track
 from tests.random_infiller import RandomModel
 
@@ -31,7 +34,8 @@ class InMemory:
     @hookimpl
     def read_project(self, source):
         marked = replace(BAND, fills=(Fill(1, (4, 5)),), context=range(2, 6))
-        return {"band": BAND, "marked": marked}.get(source)
+        kit = project(track("Bass Drum", DRUMS), track("", 33))
+        return {"band": BAND, "marked": marked, "kit": kit}.get(source)
 
     @hookimpl
     def write_output(self, result, destination):
@@ -69,6 +73,8 @@ def files():
         ("gtr: LEAD:1,3-4 mono", {(0, 0), (0, 2), (0, 3)}),
         ("rhythm: 2 - 3, poly", {(1, 1), (1, 2)}),
         ("bass:8", {(2, 7)}),
+        ("“bass:8”", {(2, 7)}),
+        ("flutes:1", {(3, 0)}),
         ("flu\u0302te:1", {(3, 0)}),
         ("all:8", {(0, 7), (1, 7), (2, 7), (3, 7)}),
         ("all:8 keep-rhythm", {(0, 7), (2, 7)}),
@@ -114,9 +120,35 @@ def test_a_mistake_is_one_line_before_any_generation(run, line, message):
     assert files() == ["song.mid"]
 
 
-def test_a_wrong_option_is_one_line(run):
-    [error] = run("infill song.mid --takes many", code=2).splitlines()
-    assert "--takes" in error
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("infill song.mid --takes many", "--takes"),
+        ("infill song.mid --fill 1:1 mono", "Put double quotes around"),
+        ("--fill 1:1", "No such option"),
+        ("infil song.mid", "No such command 'infil'"),
+    ],
+)
+def test_a_wrong_option_is_one_line(run, line, message):
+    [error] = run(line, code=2).splitlines()
+    assert message in error
+
+
+def test_a_word_of_one_tracks_name_and_anothers_instrument_is_not_guessed_at(run):
+    [error] = run("infill kit --fill bass:1", code=1).splitlines()
+    assert "1 Bass Drum, 2 Electric Bass" in error
+
+
+PIECES = st.sampled_from([*"0189:,-–' \n\0\udc80٣", "all", "gtr", ":1", "mono", "key="])
+
+
+@settings(max_examples=100)
+@given(st.lists(PIECES, max_size=6).map("".join))
+def test_any_fill_is_understood_or_refused_in_one_line(run, text):
+    arguments = ["prompt", "band", "--fill", text]
+    lines = CliRunner().invoke(main, arguments, obj=run.host).output.splitlines()
+    assert len(lines) == 1
+    assert "<extra_id_0>" in lines[0] or re.match("Error: (?!ca-host failed)", lines[0])
 
 
 def test_with_no_output_each_run_gets_a_new_name_and_its_seed_repeats_it(run):
@@ -146,10 +178,27 @@ def test_ctrl_c_leaves_no_file(run):
     assert files() == ["song.mid"]
 
 
+def test_a_terminal_hears_of_a_slow_start_and_sees_progress(monkeypatch, capsys):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr(terminal, "_PATIENCE", 0.2)
+    monkeypatch.setattr(terminal, "_QUICK", 0.1)
+    with terminal.progress_bar() as progress:
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):
+                thread.join()
+        progress(1, 4)
+    assert re.match(r"Getting the model ready.*Writing.* 25%", capsys.readouterr().err, re.DOTALL)
+
+
 def test_with_no_fill_the_project_says_what_to_write_and_see(run):
     run("infill marked -o memory")
     assert run.memory.result.cells == {(1, 4), (1, 5)}
     assert len(run.model.infiller.calls[0][0].score.lengths) == 4
+
+
+def test_varying_all_passes_over_the_silent_tracks(run):
+    run("vary band --fill all:8 -o memory")
+    assert (run.memory.result.cells, run.memory.result.warnings) == ({(0, 7), (2, 7)}, ())
 
 
 def test_continue_sees_the_given_bars_and_its_own(run):

@@ -48,6 +48,11 @@ def test_the_command_reference():
     assert len(run_commands("commands.md").read("chords.mid").bars) == 8
 
 
+def test_the_preview_page():
+    run_commands("preview.md")
+    assert "ideas-3.mid" in Path("ideas.html").read_text(encoding="utf-8")
+
+
 def test_the_python_page():
     names = {}
     exec(examples("python.md", "python"), names)

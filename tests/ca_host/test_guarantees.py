@@ -181,7 +181,7 @@ class Unloadable:
     [
         ([], "poly C4-C4 key=C", "bar 2 of track 1 'Lead', given 'poly' and 'C4-C4'. "),
         ([], "C#4-C#4 key=C", "'C#4-C#4' and 'key="),
-        ([], "keep-rhythm", "no notes in bar 2, so 'keep-rhythm' has nothing to keep"),
+        ([], "keep-rhythm", "no notes in bar 2 of track 1 'Lead', so 'keep-rhythm' has nothing"),
         (
             [Note(BAR, 9, 60, 80)],
             "keep-rhythm fresh C4-C4",

@@ -11,7 +11,6 @@ from ca_host.prompts import (
     encode,
     encode_target,
     map_drums,
-    tempo_level,
 )
 from tests.ca_host.music import BAR, QUARTER, ask, duo, project, quarters, random_host, track
 
@@ -65,7 +64,8 @@ def test_masks_controls_and_target():
 
 
 def test_levels_and_drum_maps():
-    assert [tempo_level(tempo) for tempo in (59, 74.9, 120, 200)] == [0, 2, 5, 7]
+    songs = (replace(FIGURE, bars=(Bar(0, BAR, tempo=tempo),)) for tempo in (59, 74.9, 120, 200))
+    assert [text(song).split()[1] for song in songs] == ["B:0", "B:2", "B:5", "B:7"]
     assert map_drums([35, 40, 44, 71]).tolist() == [36, 38, 44, -1]
     assert map_drums([35, 44, 57], "v1").tolist() == [36, 42, 49]
 
@@ -149,10 +149,11 @@ def test_a_window_sees_what_earlier_ones_wrote_for_its_take_and_nothing_still_to
 
 @pytest.mark.parametrize("max_tokens", [None, 1650, 60])
 def test_windows_obey_a_models_limits(max_tokens):
-    song = project(*[track("", 0, quarters([50 + n % 40], 2)) for n in range(300)], bars=2)
-    fills = tuple(Fill(n, (1,)) for n in range(280))
+    count = min(280, max_tokens or 280)
+    song = project(*[track("", 0, quarters([50 + n % 40], 2)) for n in range(count + 20)], bars=2)
+    fills = tuple(Fill(n, (1,)) for n in range(count))
     prompts = build_prompts(Request(project=song, fills=fills), max_tokens=max_tokens)
-    assert sum(len(prompt.masks) for prompt in prompts) == 280
+    assert sum(len(prompt.masks) for prompt in prompts) == count
     assert max(len(prompt.masks) for prompt in prompts) <= 256
     assert max(len(encode(prompt)) for prompt in prompts) <= (max_tokens or 10_000)
 

@@ -61,17 +61,21 @@ def test_the_take_that_clashes_or_stands_apart_comes_last():
     assert pitches(host.infill(ask(song, 1, [0], takes=3)).takes[-1]) == [74, 81]
 
 
-def test_a_retry_avoids_what_another_host_answered_and_can_be_reproduced():
-    def bold_only_when_warm(mask, take, sampling):
-        return ((0, 72 if sampling.temperature > 1.2 else 60, 24),)
+@pytest.mark.parametrize("takes", [1, 3])
+def test_a_retry_avoids_what_another_host_answered_and_its_seed_reproduces_it(takes):
+    request = ask(duo(), 0, [0, 1, 2], seed=None, takes=takes)
+    results = [scripted(lowest_allowed).infill(request) for _ in range(5)]
+    assert len({tuple(pitches(take)) for one in results for take in one.takes}) == 5 * takes
+    for result in results:
+        again = scripted(lowest_allowed).infill(replace(request, seed=result.seed))
+        assert (again.takes, again.seed, result.warnings) == (result.takes, result.seed, ())
 
-    request = ask(duo(), 0, [0], seed=None)
-    first, second, third = (scripted(bold_only_when_warm).infill(request) for _ in range(3))
-    assert (pitches(first.takes[0]), first.temperature) == ([60], 1.0)
-    assert (pitches(second.takes[0]), second.temperature) == ([72], 1.3)
-    assert "repeats an earlier answer" in third.warnings[0]
-    again = replace(request, seed=second.seed, temperature=second.temperature)
-    assert scripted(bold_only_when_warm).infill(again).takes == second.takes
+
+def test_a_retry_repeats_only_when_nothing_else_is_left():
+    request = ask(ONE_NOTE, 0, [0, 1], "keep-rhythm mono C4-C#4", seed=None)
+    *new, last = (random_host()[0].infill(request) for _ in range(5))
+    assert len({tuple(pitches(result.takes[0])) for result in new}) == 4
+    assert "repeats an earlier answer" in last.warnings[0]
 
 
 def test_the_history_is_bounded_and_mends_itself(home):
@@ -96,7 +100,7 @@ def test_a_history_that_cannot_be_saved_is_kept_in_memory(home, monkeypatch):
     (home / "file").touch()
     monkeypatch.setenv("CA_HOST_HOME", str(home / "file"))
     host, request = scripted(lowest_allowed), ask(duo(), 0, [0], seed=None)
-    assert [bool(host.infill(request).warnings) for _ in range(2)] == [False, True]
+    assert [pitches(host.infill(request).takes[0]) for _ in range(2)] == [[60], [61]]
 
 
 def test_progress_counts_cells_and_may_cancel():
@@ -135,6 +139,12 @@ def test_continuing_takes_the_tracks_that_play_at_the_end_and_uses_silent_bars_f
     ]
     assert [bar.start for bar in request.added_bars] == [8 * BAR, 9 * BAR]
     assert [fill.track for fill in continuation(song, 4, [1]).fills] == [1]
+
+
+@pytest.mark.parametrize(("length", "first"), [(BAR + QUARTER, 1), (2 * BAR - 10, 2)])
+def test_continuing_waits_for_a_held_last_chord(length, first):
+    song = project(track("", 0, [Note(0, length, 60, 80)]), bars=2)
+    assert continuation(song, 2).fills[0].bars == (first, first + 1)
 
 
 def test_continuing_never_replaces_a_note_that_rounds_past_the_end():

@@ -2,16 +2,18 @@
 
 import json
 import re
-import subprocess
-import sys
 from dataclasses import replace
 
 import pytest
+from click.testing import CliRunner
 
 from ca_host import Bar, Host
+from ca_host.cli import main
 from tests.plugins.preview.pieces import BAR, trio
+from tests.random_infiller import RandomModel
 
 expect = pytest.importorskip("playwright.sync_api").expect
+expect.set_options(timeout=30_000)
 
 # The first and last x, as shares of the roll's width, of the pixels that are strongly coloured.
 COLOURED = """() => {
@@ -35,6 +37,11 @@ COUNT_WORK = """
     const real = kind.prototype[method];
     kind.prototype[method] = function (...all) { work++; return real.apply(this, all); };
   }
+"""
+# The test moves the audio clock, so that nothing depends on the speed of the machine.
+CLOCK = """
+  window.now = 0;
+  Object.defineProperty(BaseAudioContext.prototype, "currentTime", { get: () => now });
 """
 
 
@@ -81,17 +88,19 @@ def test_only_new_notes_are_coloured(show, scheme):
 
 
 def test_it_plays_to_the_end_with_a_moving_cursor(show):
-    page = show(trio(tempo=300))
+    page = show(trio(), CLOCK)
     at_rest = picture(page, "#cursor")
     button(page, "Play").click()
-    expect(page.locator("#bar")).not_to_have_text("Bar 1")
+    page.evaluate("now = 5")
+    expect(page.locator("#bar")).to_have_text("Bar 3")
     assert picture(page, "#cursor") != at_rest
-    expect(button(page, "Play")).to_be_visible(timeout=20_000)
+    page.evaluate("now = 9")
+    expect(button(page, "Play")).to_be_visible()
     expect(page.locator("#bar")).to_have_text("Bar 1")
 
 
 def test_dragging_on_the_ruler_loops_those_bars(show):
-    page = show(trio(tempo=600))
+    page = show(trio(), CLOCK)
     box = page.locator("#notes").bounding_box()
     page.mouse.move(box["x"] + 0.9 * box["width"], box["y"] + 15)
     page.mouse.down()
@@ -99,8 +108,9 @@ def test_dragging_on_the_ruler_loops_those_bars(show):
     page.mouse.up()
     expect(button(page, "Loop 3–4")).to_have_attribute("aria-pressed", "true")
     page.keyboard.press("Space")
-    for bar in ("Bar 4", "Bar 3", "Bar 4"):
-        page.wait_for_function("bar => document.getElementById('bar').textContent === bar", arg=bar)
+    for seconds, bar in ((3, "Bar 4"), (5, "Bar 3"), (7, "Bar 4")):
+        page.evaluate(f"now = {seconds}")
+        expect(page.locator("#bar")).to_have_text(bar)
     expect(button(page, "Pause")).to_be_visible()
 
 
@@ -140,6 +150,11 @@ def test_names_stay_text(show):
     assert page.title() == f"{title} · ca-host"
 
 
+def test_a_track_with_no_name_goes_by_its_instrument(show):
+    page = show(trio(names=("Tune", " ", "")))
+    expect(page.locator("#tracks .name")).to_have_text(["Tune", "Electric Bass (finger)", "Drums"])
+
+
 def test_a_phone_shows_the_new_bars_and_needs_no_sideways_scrolling(show):
     page = show(trio(bars=32, written=(20,)), viewport={"width": 360, "height": 640})
     assert page.evaluate("document.documentElement.scrollWidth") == 360
@@ -150,7 +165,7 @@ def test_a_phone_shows_the_new_bars_and_needs_no_sideways_scrolling(show):
 def test_ten_minutes_take_no_more_work_to_draw_and_start_than_one(show):
     work = []
     for bars in (30, 300):
-        page = show(trio(bars), COUNT_WORK)
+        page = show(trio(bars), CLOCK + COUNT_WORK)
         work.append(page.evaluate("work = 0, document.getElementById('play').click(), work"))
         work.append(page.evaluate("work = 0, roll.draw(), work"))
     assert all(work)
@@ -159,7 +174,7 @@ def test_ten_minutes_take_no_more_work_to_draw_and_start_than_one(show):
 
 def test_the_demo_writes_a_page_of_takes(browser, tmp_path):
     path = tmp_path / "demo.html"
-    subprocess.run([sys.executable, "-m", "ca_host", "demo", "-o", path], check=True)
+    CliRunner().invoke(main, ["demo", "-o", str(path)], obj=Host([RandomModel()]))
     with browser.new_page(offline=True) as page:
         page.goto(path.as_uri())
         expect(page.get_by_role("link")).to_have_count(3)

@@ -160,11 +160,13 @@ function toggleSwitch(kind, track = selectedTrack ?? 0) {
 
 function buildTrack(track, index) {
   const item = byId("tracks").appendChild(copyOf("track"));
-  const name = track.name.trim() || `Track ${index + 1}`;
+  const [name, detail] = track.name.trim()
+    ? [track.name.trim(), track.instrument]
+    : [track.instrument, `Track ${index + 1}`];
   item.classList.toggle("written", track.newBars.length > 0);
   item.querySelector(".name").textContent = name;
-  item.querySelector(".instrument").textContent = track.instrument;
-  item.querySelector(".label").title = `${name}\n${track.instrument}`;
+  item.querySelector(".instrument").textContent = detail;
+  item.querySelector(".label").title = `${name}\n${detail}`;
   item.querySelector(".label").onclick = () => selectTrack(index);
   for (const kind of ["Mute", "Solo"]) {
     const selector = `.${kind.toLowerCase()}`;
