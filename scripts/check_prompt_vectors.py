@@ -31,7 +31,7 @@ from ca_host.prompts import (
     map_drums,
     sorted_notes,
 )
-from ca_model.corpus.prepare import to_score
+from ca_model.corpus.scores import to_score
 
 Case = dict[str, Any]
 

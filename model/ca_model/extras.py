@@ -1,17 +1,22 @@
 """The optional libraries, and how to get them."""
 
+import sys
 from importlib.util import find_spec
 from typing import Literal
 
 from ca_host import HostError
 
-_LIBRARIES = {"train": ("torch", "transformers", "accelerate", "peft"), "evaluate": ("scipy",)}
+LIBRARIES = {
+    "train": ("torch", "transformers", "accelerate", "peft", "filelock"),
+    "evaluate": ("scipy",),
+}
 
 
 def require(extra: Literal["train", "evaluate"]) -> None:
     """Refuse, with the install line, unless the libraries of this extra are present."""
-    if missing := [name for name in _LIBRARIES[extra] if find_spec(name) is None]:
+    if missing := [name for name in LIBRARIES[extra] if find_spec(name) is None]:
+        # This Python's own pip finds ca-host installed, wherever from, and adds only the extra.
+        python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
         raise HostError(
-            f"This needs {', '.join(missing)}. In the folder that you installed ca-host from, "
-            f'run: pip install ".[{extra}]"'
+            f'This needs {", ".join(missing)}. Run: {python} -m pip install "ca-host[{extra}]"'
         )

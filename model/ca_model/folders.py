@@ -11,13 +11,24 @@ from numpy.typing import NDArray
 from safetensors import SafetensorError, safe_open
 from safetensors.numpy import save
 
-from ca_host import HostError, read_text, save_files
+from ca_host import HostError, data_folder, read_text, save_files
 
 VERSION = 1
 CONFIG, WEIGHTS = "config.json", "model.safetensors"
 RESTORE = "Install, copy or train the model again."
+BUNDLED = Path(__file__).parent / "weights"
 
 Arrays = dict[str, NDArray[Any]]
+
+
+def model_folder(name: str | None) -> Path | None:
+    """The bundled model's folder, an installed model's, or the folder that `name` is."""
+    if name is None:
+        return BUNDLED
+    installed = data_folder() / "models" / name
+    if installed.name == name and not name.startswith(".") and installed.is_dir():
+        return installed
+    return Path(name) if name and Path(name).is_dir() else None
 
 
 def read_config(folder: Path) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ca_host import HostError
-from ca_model.folders import read_config, read_weights, write_model
+from ca_model.folders import model_folder, read_config, read_weights, write_model
 
 WEIGHT = np.arange(12, dtype=np.float32).reshape(3, 4).T
 
@@ -47,6 +47,16 @@ def test_a_damaged_or_newer_config_is_refused(folder, text, words):
     (folder / "config.json").write_text(text, "utf-8")
     with pytest.raises(HostError, match=words):
         read_config(folder)
+
+
+def test_a_name_is_an_installed_model_and_a_path_is_a_folder(home, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for place in (home / "models", tmp_path):
+        (place / "mine").mkdir(parents=True)
+    assert model_folder("mine") == home / "models" / "mine"
+    assert model_folder("./mine").samefile(tmp_path / "mine")
+    assert model_folder(".").samefile(tmp_path)
+    assert model_folder("") is model_folder("absent") is None
 
 
 def test_a_config_saved_as_utf_16_is_read(folder):

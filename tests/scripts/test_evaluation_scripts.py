@@ -7,7 +7,8 @@ from matplotlib.image import imread
 
 from ca_host import Host
 from ca_model.corpus.passages import moves
-from ca_model.corpus.prepare import prepare, to_score
+from ca_model.corpus.prepare import prepare
+from ca_model.corpus.scores import to_score
 from scripts import draw_piano_rolls, find_recitals
 from tests.model.corpus.music import Q, band, project, save, track, tune
 

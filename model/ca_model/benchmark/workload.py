@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ca_host import DRUMS, Directions, Fill, Host, HostError, Request
 from ca_host.prompts import BAR, QUARTER, TRACK, Score
 from ca_model.arranger import arrange
-from ca_model.corpus.prepare import to_score
+from ca_model.corpus.scores import to_score
 from ca_model.evaluation.answers import Entrant, as_project, request_for
 from ca_model.evaluation.examples import Example, draw_mask, sounding_cells, without_silent_tracks
 

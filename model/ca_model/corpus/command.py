@@ -9,6 +9,9 @@ from ca_host import Host
 jobs_option = click.option(
     "--jobs", type=click.IntRange(1, 61), help="Processes to use.  [default: one for each core]"
 )
+off_grid_option = click.option(
+    "--keep-off-grid", is_flag=True, help="Keep files whose notes ignore the beat."
+)
 
 
 @click.group()
@@ -26,7 +29,7 @@ def data() -> None:
     metavar="TEST_FOLDER",
     help="Leave out all that duplicates a file in this folder. Repeats.",
 )
-@click.option("--keep-off-grid", is_flag=True, help="Keep files whose notes ignore the beat.")
+@off_grid_option
 @jobs_option
 @click.pass_obj
 def prepare_command(

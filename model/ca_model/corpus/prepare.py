@@ -12,15 +12,14 @@ from ca_host.prompts import Score
 from ca_model.corpus import store
 from ca_model.corpus.filters import OFF_GRID, fingerprint, grid_cosine
 from ca_model.corpus.passages import Hashes, sketch
-from ca_model.corpus.scores import Draft, to_score
+from ca_model.corpus.scores import Draft
 from ca_model.corpus.workers import each
 from ca_model.corpus.works import group_works, split_of
-
-__all__ = ["Report", "Skipped", "prepare", "to_score"]
 
 Folder = str | os.PathLike[str]
 
 NOT_MUSIC, UNUSABLE = "in no format that a plugin reads", "damaged, too long or without notes"
+FREE_TIME = "off the grid"
 
 
 @dataclass(frozen=True)
@@ -47,6 +46,10 @@ class Report:
     def causes(self) -> str:
         """The same in words, such as `3 off the grid, 2 duplicates`."""
         return ", ".join(f"{count} {step}" for step, count in self.steps().items())
+
+    def way_out(self, advice: str) -> str:
+        """A sentence that asks for more music, or for less filtering if that would help."""
+        return f"{advice}{', or add --keep-off-grid' if FREE_TIME in self.steps() else ''}."
 
 
 class _Reading(NamedTuple):
@@ -96,8 +99,10 @@ def prepare(
                 sketches.append(reading.sketch)
                 removed.update(reading.removed)
         if not pieces:
-            causes = report.causes() or "it is empty"
-            raise HostError(f"{root} has no usable music ({causes}). Give a folder of MIDI files.")
+            way_out = report.way_out("Give a folder of MIDI files")
+            raise HostError(
+                f"{root} has no usable music ({report.causes() or 'it is empty'}). {way_out}"
+            )
         report.removed = dict(removed)
         store.write_index(draft, _with_works(list(pieces.values()), sketches), report)
     return report
@@ -152,7 +157,7 @@ def _objection(
     reading: _Reading, grid_filter: bool, tests: dict[str, str], kept: dict[str, store.Piece]
 ) -> tuple[str, str] | None:
     if grid_filter and reading.cosine > OFF_GRID:
-        return "off the grid", f"Its onsets ignore the beat: the cosine is {reading.cosine:.2f}."
+        return FREE_TIME, f"Its onsets ignore the beat: the cosine is {reading.cosine:.2f}."
     if reading.fingerprint in tests:
         return "duplicates of a test file", f"It duplicates {tests[reading.fingerprint]}."
     if reading.fingerprint in kept:

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from ca_host import Host, HostError
-from ca_model.corpus.command import jobs_option
+from ca_model.corpus.command import jobs_option, off_grid_option
 from ca_model.evaluation.tables import deliver, output_options
 from ca_model.extras import require
 
@@ -58,6 +58,7 @@ def _meter(_context: object, _option: object, text: str) -> tuple[int, int]:
 @click.option("--seed", type=click.IntRange(0), default=0, help="For examples and sampling.")
 @click.option("--temperature", type=click.FloatRange(0.01, 5), help="[default: the model's]")
 @click.option("--top-p", type=click.FloatRange(0.0001, 1), help="[default: the model's]")
+@off_grid_option
 @jobs_option
 @output_options
 @click.pass_obj
@@ -75,6 +76,7 @@ def evaluate_command(
     seed: int,
     temperature: float | None,
     top_p: float | None,
+    keep_off_grid: bool,
     jobs: int | None,
     as_json: bool,
     outputs: tuple[Path, ...],
@@ -94,7 +96,7 @@ def evaluate_command(
         for given in _TEXTURES[texture]
     ]
     sampling = {entrant.model: entrant.sampling(host) for entrant in entrants}
-    with opened(host, folder, jobs, progress=True) as corpus:
+    with opened(host, folder, jobs, progress=True, grid_filter=not keep_off_grid) as corpus:
         pieces = choose_pieces(corpus, meter, sources, split)
         wanted = [Task(mask, length) for mask in tasks for length in sorted(bars)]
         drawn = {task: draw_examples(corpus, pieces, task, examples, seed) for task in wanted}

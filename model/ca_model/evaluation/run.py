@@ -23,16 +23,19 @@ Results = dict[Task, dict[str, list[Row]]]  # by task and column, in the order o
 
 
 @contextmanager
-def opened(host: Host, folder: Path, jobs: int = 1, progress: bool = False) -> Iterator[Corpus]:
+def opened(
+    host: Host, folder: Path, jobs: int = 1, progress: bool = False, grid_filter: bool = True
+) -> Iterator[Corpus]:
     """A prepared corpus, or a folder of music prepared for the occasion."""
     if is_corpus(folder):
         yield Corpus(folder)
         return
     with TemporaryDirectory(prefix="ca-host-", ignore_cleanup_errors=True) as scratch:
-        report = prepare(host, folder, Path(scratch, "corpus"), jobs=jobs, progress=progress)
+        out = Path(scratch, "corpus")
+        report = prepare(host, folder, out, grid_filter=grid_filter, jobs=jobs, progress=progress)
         if progress and report.skipped:
             click.echo(f"Left out, of {report.files} files: {report.causes()}.", err=True)
-        yield Corpus(Path(scratch, "corpus"))
+        yield Corpus(out)
 
 
 def evaluate(

@@ -6,6 +6,8 @@ from pathlib import Path
 import click
 
 from ca_host import Host, HostError
+from ca_model.corpus.command import off_grid_option
+from ca_model.extras import require
 
 
 @click.command()
@@ -20,7 +22,7 @@ from ca_host import Host, HostError
     help="The longest time to spend learning.",
 )
 @click.option("--replace", is_flag=True, help="Replace a model of this name.")
-@click.option("--keep-off-grid", is_flag=True, help="Also use pieces that ignore the beat.")
+@off_grid_option
 @click.pass_obj
 def personalize(
     host: Host,
@@ -32,14 +34,10 @@ def personalize(
     keep_off_grid: bool,
 ) -> None:
     """Teach the model your style, from a folder of your own pieces."""
-    from ca_model.extras import require
-    from ca_model.personal.shelf import place_for
-
     if math.isnan(minutes):
         raise HostError("--minutes must be a number.")
     require("train")
-    place = place_for(name, replace)
-
     from ca_model.personal import personalize as steps
+    from ca_model.personal.shelf import place_for
 
-    steps.personalize(host, folder, place, model, minutes * 60, keep_off_grid)
+    steps.personalize(host, folder, place_for(name, replace), model, minutes * 60, keep_off_grid)

@@ -6,12 +6,11 @@ from typing import cast
 import click
 
 from ca_host import Host, HostError
-from ca_model.folders import CONFIG
+from ca_model.folders import model_folder
 from ca_model.paper.infiller import PaperInfiller
 from ca_model.personal.repertoire import hold_back, read_pieces
 from ca_model.personal.shelf import install, workbench
 from ca_model.personal.verdict import Predictor, compare
-from ca_model.plugin import model_folder
 from ca_model.score_aware.infiller import ScoreAwareInfiller
 from ca_model.training.pieces import Pieces
 from ca_model.training.recipe import Mixture
@@ -37,8 +36,6 @@ def personalize(
         from ca_model.personal import tuning  # torch is slow to load, so refusals come first
 
         recipe = tuning.PAPER if isinstance(old, PaperInfiller) else tuning.SCORE_AWARE
-        if not (start / CONFIG).is_file() and (start / "model").is_dir():
-            start /= "model"  # the folder of a run
         if not tuning.tune(recipe, pieces, start, seconds, bench / "model"):
             raise _no_better("")
         new = cast(Predictor, host.infiller(str(bench / "model")))

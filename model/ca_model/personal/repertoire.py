@@ -1,6 +1,5 @@
 """The composer's pieces, and which of them to hold back."""
 
-from collections import Counter
 from pathlib import Path
 
 import click
@@ -20,15 +19,11 @@ def read_pieces(host: Host, folder: Path, out: Path, keep_off_grid: bool) -> Cor
     music = [skipped for skipped in report.skipped if skipped.step != NOT_MUSIC]
     for skipped in music[:_SKIPS_TO_NAME]:
         click.echo(f"Skipped {skipped.name!r}: {skipped.reason}", err=True)
-    steps = Counter(skipped.step for skipped in report.skipped)
-    causes = ", ".join(f"{count} {step}" for step, count in steps.items())
-    corpus = Corpus(out)
+    corpus, causes = Corpus(out), report.causes()
     if len(corpus) < _FEWEST:
         left_out = f" Left out: {causes}." if causes else ""
-        raise HostError(
-            f"Too few pieces: {folder} has {len(corpus)}.{left_out} "
-            f"Give at least {_FEWEST} different pieces; 20 are better."
-        )
+        way_out = report.way_out(f"Give at least {_FEWEST} different pieces (20 are better)")
+        raise HostError(f"Too few pieces: {folder} has {len(corpus)}.{left_out} {way_out}")
     if causes:
         click.echo(f"Files left out: {causes}.", err=True)
     return corpus

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 from torch import Tensor, nn
 
+from ca_model.folders import CONFIG
 from ca_model.training.pieces import Pieces
 from ca_model.training.recipe import Phase, Recipe
 
@@ -31,7 +32,9 @@ class Task(Protocol):
 
 
 def make_task(recipe: Recipe, pieces: Pieces, start: Path | None) -> Task:
-    """The task of a recipe's network: new, or going on from the model in `start`."""
+    """The task of a recipe's network: new, or going on from the model or run in `start`."""
+    if start and not (start / CONFIG).is_file() and (start / "model" / CONFIG).is_file():
+        start /= "model"
     if recipe.network == "paper":
         from ca_model.paper.task import PaperTask
 

@@ -8,7 +8,8 @@ from click.testing import CliRunner
 
 from ca_host import Host, HostError, hookimpl
 from ca_host.cli import main
-from ca_model.corpus.prepare import prepare, to_score
+from ca_model.corpus.prepare import prepare
+from ca_model.corpus.scores import to_score
 from ca_model.corpus.store import Corpus
 from ca_model.corpus.works import split_of, work_name
 from tests.model.corpus.music import Q, band, project, save, track, tune
@@ -66,6 +67,12 @@ def test_the_grid_filter_can_be_turned_off_and_a_prepared_folder_excluded(songs,
     save(songs / "free.mid", [(0, tune(0, 200, 173))])
     prepare(Host(), songs, tmp_path / "rest", exclude=[out], grid_filter=False)
     assert [piece.name for piece in Corpus(tmp_path / "rest").pieces] == ["free.mid"]
+
+
+def test_a_folder_wholly_off_the_grid_is_refused_with_the_option_that_keeps_it(tmp_path):
+    save(tmp_path / "in/free.mid", [(0, tune(0, 200, 173))])
+    with pytest.raises(HostError, match=r"1 off the grid.*--keep-off-grid"):
+        prepare(Host(), tmp_path / "in", tmp_path / "out")
 
 
 def test_any_plugins_format_is_read(tmp_path):

@@ -1,0 +1,55 @@
+"""What is needed beside the plain install, and what happens without it."""
+
+import re
+import subprocess
+import sys
+import tomllib
+
+import pytest
+
+from ca_model.extras import LIBRARIES
+from tests.test_boundaries import ROOT, imports
+
+OPTIONAL = [name for names in LIBRARIES.values() for name in names]
+WITHOUT_EXTRAS = (
+    f"import sys; sys.modules.update(dict.fromkeys({OPTIONAL})); "
+    "from ca_host.cli import main; main()"
+)
+
+
+def run_without_extras(folder, *arguments):
+    command = [sys.executable, "-c", WITHOUT_EXTRAS, *map(str, arguments)]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=300)
+
+
+def names(requirements):
+    return {re.match(r"[\w-]+", requirement)[0] for requirement in requirements}
+
+
+def test_every_imported_library_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    for extra, libraries in LIBRARIES.items():
+        assert names(project["optional-dependencies"][extra]) == set(libraries)
+    imported = {module.partition(".")[0] for _, module, _ in imports("model")}
+    libraries = imported - {"ca_host", "ca_model", *sys.stdlib_module_names}
+    assert libraries <= names(project["dependencies"]) | set(OPTIONAL)
+
+
+@pytest.mark.parametrize(
+    ("command", "extra"),
+    [
+        ("train tiny --corpus corpus -o run", "train"),
+        ("personalize songs --name mine", "train"),
+        ("bench", "train"),
+        ("evaluate songs", "evaluate"),
+    ],
+)
+def test_a_command_names_the_line_that_installs_its_extra(tmp_path, command, extra):
+    done = run_without_extras(tmp_path, *command.split())
+    [line] = done.stderr.splitlines()
+    assert done.returncode and line.endswith(f' -m pip install "ca-host[{extra}]"')
+
+
+def test_preparing_a_corpus_needs_no_extra(tmp_path):
+    done = run_without_extras(tmp_path, "data", "prepare", ROOT / "docs", "-o", "corpus")
+    assert done.returncode == 0, done.stderr
