@@ -32,8 +32,8 @@ class Decoder(Protocol):
 
 
 @runtime_checkable
-class BranchingDecoder(Decoder, Protocol):
-    """One that is quick enough to write each cell in several ways."""
+class QuickDecoder(Decoder, Protocol):
+    """One that can write a cell in several ways. `predict` also takes a row's tokens together."""
 
     def branch(self, row: int) -> int:
         """A new row, which has written the same as this one."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ca_host.prompts import CELL_TOKENS, END, LENGTH, NOTE, WAIT
-from ca_model.compiled import Doubles, Flags, Floats, Ints, compiled
+from ca_model.compiled import Doubles, Flags, Floats, Ints, compiled, inner
 
 KIND_STARTS = np.array([WAIT, LENGTH, NOTE, END, CELL_TOKENS])
 _NEGLIGIBLE = -16  # a log-probability
@@ -13,28 +13,31 @@ _NEGLIGIBLE = -16  # a log-probability
 
 @compiled
 def draw(
-    logits: Floats, legal: Flags, temperature: float, top_p: float, chance: float, drafts: int
-) -> list[tuple[int, int, float]]:
-    """Legal tokens, each with the number of drafts that take it and its log-probability.
+    logits: Floats, legal: Flags, drafts: Ints, chances: Doubles, temperature: float, top_p: float
+) -> tuple[Ints, Doubles]:
+    """Legal tokens as (row, token, number of the row's drafts that take it), and log-probabilities.
 
-    `chance` is uniform in 0-1. The drafts are spread evenly over the distribution from there, so a
-    few of them stand for it better than as many independent draws would.
+    A row's chance is uniform in 0-1. Its drafts are spread evenly over the distribution from there,
+    so a few of them stand for it better than as many independent draws would.
     """
-    weights = np.zeros(CELL_TOKENS)
-    total, normaliser = _temper(logits, legal, temperature, weights)
-    tokens, running = _nucleus(weights, top_p * total)
-    drawn, taken = [], 0
-    for place in range(len(tokens)):
-        reached = min(math.ceil(running[place] / running[-1] * drafts - chance), drafts)
-        reached = drafts if place == len(tokens) - 1 else reached
-        if reached > taken:
-            token = int(tokens[place])
-            drawn.append((token, reached - taken, float(logits[token]) - normaliser))
-            taken = reached
-    return drawn
+    drawn, found = np.empty((drafts.sum(), 3), np.int32), 0
+    log_probabilities = np.empty(len(drawn))
+    for row in range(len(logits)):
+        weights = np.zeros(CELL_TOKENS)
+        total, normaliser = _temper(logits[row], legal[row], temperature, weights)
+        tokens, running = _nucleus(weights, top_p * total)
+        taken = 0
+        for place, token in enumerate(tokens):
+            reached = math.ceil(running[place] / running[-1] * drafts[row] - chances[row])
+            reached = drafts[row] if place == len(tokens) - 1 else min(reached, drafts[row])
+            if reached > taken:
+                drawn[found, 0], drawn[found, 1], drawn[found, 2] = row, token, reached - taken
+                log_probabilities[found] = logits[row, token] - normaliser
+                found, taken = found + 1, reached
+    return drawn[:found], log_probabilities[:found]
 
 
-@compiled
+@inner
 def _temper(
     logits: Floats, legal: Flags, temperature: float, weights: Doubles
 ) -> tuple[float, float]:
@@ -67,7 +70,7 @@ def _temper(
     return total, top + math.log(whole)
 
 
-@compiled
+@inner
 def _nucleus(weights: Doubles, wanted: float) -> tuple[Ints, Doubles]:
     """The likeliest tokens that weigh `wanted` together, and the running sum of their weights."""
     # They are few, so taking the likeliest again and again beats sorting.

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -22,14 +23,15 @@ from ca_host.prompts import (
 )
 from ca_model.compiled import Floats
 from ca_model.consensus import Judge
-from ca_model.decoder import BranchingDecoder, Decoder
+from ca_model.decoder import Decoder, QuickDecoder
 from ca_model.nucleus import draw
 
 # Drafts of a cell, shared among the takes. The first cell of a new part decides the rest of it.
-DRAFTS, OPENING_DRAFTS = 8, 32
+DRAFTS, OPENING_DRAFTS = 6, 24
 # In logits. Without it a forbidden figure would be copied up to its last note.
 _AWAY_FROM_FORBIDDEN = 2.5
 _TOWARDS_SOURCE = 7.0  # at a closeness of 1
+_TOKENS_TOGETHER = 32
 
 
 class _Draft(NamedTuple):
@@ -55,9 +57,10 @@ def sample(decoder: Decoder, prompts: Sequence[Prompt], sampling: Sampling) -> l
     """Write every mask of each take. If the decoder can branch, keep the best of several drafts."""
     kept: list[list[_Draft]] = [[] for _ in prompts]
     judges = [Judge(prompt.score) for prompt in prompts]
+    quick = isinstance(decoder, QuickDecoder)
     for index, first in enumerate(prompts[0].masks):
         budget = DRAFTS if judges[0].has_heard(first.track) else OPENING_DRAFTS
-        each = max(budget // len(prompts), 1) if isinstance(decoder, BranchingDecoder) else 1
+        each = max(budget // len(prompts), 1) if quick else 1
         masks = [prompt.masks[index] for prompt in prompts]
         grammars = list(map(_grammar, masks, judges))
         decoder.start_cell(index)
@@ -74,18 +77,21 @@ def sample(decoder: Decoder, prompts: Sequence[Prompt], sampling: Sampling) -> l
 
 def nats(decoder: Decoder, prompt: Prompt, cells: Sequence[Sequence[CellNote]]) -> float:
     """The summed loss of the tokens that write `cells`, one for each mask."""
-    total = 0.0
+    total, together = 0.0, _TOKENS_TOGETHER if isinstance(decoder, QuickDecoder) else 1
     for index, (mask, notes) in enumerate(zip(prompt.masks, cells, strict=True)):
-        grammar, state = Grammar(mask.rules), State()
+        tokens = cell_tokens(notes, mask.rules.drums)
+        states = list(accumulate(tokens[:-1], State.after, initial=State()))
+        legal = np.array(list(map(Grammar(mask.rules).legal, states)))
+        if not legal[range(len(tokens)), tokens].all():
+            raise ValueError(f"the notes of mask {index} break its rules")
         decoder.start_cell(index)
-        for token in cell_tokens(notes, mask.rules.drums):
-            legal = grammar.legal(state)
-            if not legal[token]:
-                raise ValueError(f"the notes of mask {index} break its rules")
-            logits = decoder.predict([0], [state], legal[None])[0]
-            top = logits[legal].max()
-            total += float(top + np.log(np.exp(logits[legal] - top).sum()) - logits[token])
-            state = state.after(token)
+        parts = [slice(first, first + together) for first in range(0, len(tokens), together)]
+        logits = np.concatenate(
+            [decoder.predict([0] * len(states[part]), states[part], legal[part]) for part in parts]
+        )
+        logits = np.where(legal, logits, -np.inf)
+        logits -= logits.max(1, keepdims=True)
+        total += float((np.log(np.exp(logits).sum(1)) - logits[range(len(tokens)), tokens]).sum())
         decoder.finish_cell([notes])
     return total
 
@@ -110,27 +116,29 @@ def _write(
     drafts = [_Draft(take, take, each) for take in range(len(masks))]
     finished: list[_Draft] = []
     temperature, top_p = float(sampling.temperature), float(sampling.top_p)
+    steered = masks[0].source or any(grammar.rules.forbidden for grammar in grammars)
     while drafts:
         states = [draft.state for draft in drafts]
         legal = np.array([grammars[draft.take].legal(draft.state) for draft in drafts])
         logits = decoder.predict([draft.row for draft in drafts], states, legal)
-        chances = sampling.random.random(len(drafts)).tolist()
-        going_on = []
-        for draft, scores, allowed, chance in zip(drafts, logits, legal, chances, strict=True):
-            _steer(scores, masks[draft.take], grammars[draft.take], draft.state)
-            drawn = draw(scores, allowed, temperature, top_p, chance, draft.number)
-            for place, (token, number, log_p) in enumerate(drawn):
-                row = cast(BranchingDecoder, decoder).branch(draft.row) if place else draft.row
-                after = draft.after(token, row, number, log_p)
-                (finished if token == END else going_on).append(after)
-        drafts = going_on
+        if steered:
+            for draft, scores in zip(drafts, logits, strict=True):
+                _steer(scores, masks[draft.take], grammars[draft.take], draft.state)
+        numbers = np.array([draft.number for draft in drafts], np.int32)
+        chances = sampling.random.random(len(drafts))
+        drawn, log_ps = draw(logits, legal, numbers, chances, temperature, top_p)
+        before, drafts, last = drafts, [], None
+        for (place, token, number), log_p in zip(drawn.tolist(), log_ps.tolist(), strict=True):
+            draft = before[place]
+            row = cast(QuickDecoder, decoder).branch(draft.row) if draft is last else draft.row
+            (finished if token == END else drafts).append(draft.after(token, row, number, log_p))
+            last = draft
     return finished
 
 
 def _steer(logits: Floats, mask: Mask, grammar: Grammar, state: State) -> None:
-    if grammar.rules.forbidden:
-        for token in grammar.copying(state):
-            logits[token] -= _AWAY_FROM_FORBIDDEN
+    for token in grammar.copying(state):
+        logits[token] -= _AWAY_FROM_FORBIDDEN
     if mask.source:
         logits[_next_in_source(mask, state)] += _TOWARDS_SOURCE * mask.closeness
 

@@ -25,7 +25,7 @@ from ca_host.prompts import (
     cell_tokens,
 )
 from ca_model.compiled import Flags
-from ca_model.score_aware.hints import blank_hints, open_draft
+from ca_model.score_aware.hints import blank_hints, open_drafts
 from ca_model.score_aware.network import Batch
 from ca_model.score_aware.sheet import open_sheet
 from ca_model.score_aware.steps import cell_fields, take_steps
@@ -72,8 +72,10 @@ def cell_example(
 
     sheet = open_sheet(score, unwritten)
     survey, hints = survey_cell(sheet, bar, track), blank_hints(len(tokens))
-    draft = open_draft(survey.relatives.shifts, texture, onsets * wish_given)
-    take_steps(sheet, survey, draft, np.array([END, *tokens[:-1]], np.int32), hints, 0)
+    drafts = open_drafts(1, texture, onsets * wish_given)
+    drafts.shifts[0] = survey.relatives.shifts
+    steps = np.array([(0, token) for token in (END, *tokens[:-1])], np.int32)
+    take_steps(sheet, survey, drafts, steps, hints, 0)
     fields, distances = cell_fields(sheet, survey)
     targets = np.array(tokens)
     is_length, is_note = (targets >= LENGTH) & (targets < NOTE), (targets >= NOTE) & (targets < END)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ca_model.compiled import Floats, Ints, compiled
+from ca_model.compiled import Floats, Ints, inner
 from ca_model.score_aware.sheet import SILENT, SLOT, Sheet
 
 
@@ -16,7 +16,7 @@ class Harmony(NamedTuple):
     scale: Floats  # [12]: each pitch class's share of the bars around, the track's own included
 
 
-@compiled
+@inner
 def hear_harmony(sheet: Sheet, bar: int, track: int) -> Harmony:
     tracks, slots = sheet.lowest.shape
     sounding = np.zeros((slots, 12), np.float32)
@@ -49,7 +49,7 @@ def hear_harmony(sheet: Sheet, bar: int, track: int) -> Harmony:
     return Harmony(chords, roots, bass, scale)
 
 
-@compiled
+@inner
 def fit(harmony: Harmony, slot: int, source: int, shift: int) -> float:
     """From 0 to 1, how like the chord at `slot` is the one at `source`, raised by `shift`."""
     total = 0.0
@@ -58,7 +58,7 @@ def fit(harmony: Harmony, slot: int, source: int, shift: int) -> float:
     return total
 
 
-@compiled
+@inner
 def root_shift(harmony: Harmony, slot: int, source: int) -> int:
     """The shortest move, in semitones, from the root at `source` to the root at `slot`."""
     if harmony.roots[slot] < 0 or harmony.roots[source] < 0:
@@ -66,12 +66,12 @@ def root_shift(harmony: Harmony, slot: int, source: int) -> int:
     return int((harmony.roots[slot] - harmony.roots[source] + 17) % 12 - 5)
 
 
-@compiled
+@inner
 def slot_at(sheet: Sheet, step: int) -> int:
     return int(min((step + 2) // SLOT, sheet.lowest.shape[1] - 1))
 
 
-@compiled
+@inner
 def _hold_bass(bass: Ints) -> None:
     """While the bass rests, a much higher voice is not the bass."""
     held, age = SILENT, 0
@@ -82,7 +82,7 @@ def _hold_bass(bass: Ints) -> None:
             bass[slot], age = held, age + 1
 
 
-@compiled
+@inner
 def _root(chord: Floats, bass: int) -> int:
     best, root = -1.0, 0
     for pitch in range(12):
@@ -95,7 +95,7 @@ def _root(chord: Floats, bass: int) -> int:
     return root
 
 
-@compiled
+@inner
 def _normalise(chroma: Floats) -> bool:
     total = 0.0
     for pitch in range(12):

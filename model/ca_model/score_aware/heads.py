@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ca_host.prompts import CELL_TOKENS, END, LENGTH, NOTE
-from ca_model.compiled import Flags, Floats, compiled
+from ca_model.compiled import Flags, Floats, inner
 from ca_model.nucleus import KIND_STARTS
 from ca_model.score_aware.hints import (
     CHROMA_VIEWS,
@@ -19,7 +19,8 @@ from ca_model.score_aware.hints import (
     Hints,
     kind_of,
 )
-from ca_model.score_aware.kernels import affine, relu
+from ca_model.score_aware.kernels import relu
+from ca_model.score_aware.linear import Linear, affine
 from ca_model.score_aware.shape import RARE_PITCH, VOTERS
 from ca_model.score_aware.steps import (
     FAMILY_FIELD,
@@ -32,22 +33,22 @@ _FIRST_SCORED = NOTE + LOWEST_PITCH
 
 
 class Heads(NamedTuple):
-    kinds: Floats
-    gates: Floats
-    wait_query: Floats
-    wait_in: Floats
+    kinds: Linear
+    gates: Linear
+    wait_query: Linear
+    wait_in: Linear
     wait_table: Floats
-    length_query: Floats
-    pitch_query: Floats
-    chroma_in: Floats
-    chroma_out: Floats
-    pitch_in: Floats
-    pitch_votes: Floats
+    length_query: Linear
+    pitch_query: Linear
+    chroma_in: Linear
+    chroma_out: Linear
+    pitch_in: Linear
+    pitch_votes: Linear
     interval_table: Floats
     register_table: Floats
 
 
-@compiled
+@inner
 def predict_tokens(net: Heads, hints: Hints, legal: Flags, state: Floats, votes: Floats) -> Floats:
     kinds, gates = affine(state, net.kinds), affine(state, net.gates)
     waits, lengths = affine(state, net.wait_query), affine(state, net.length_query)
@@ -74,7 +75,7 @@ def predict_tokens(net: Heads, hints: Hints, legal: Flags, state: Floats, votes:
     return logits
 
 
-@compiled
+@inner
 def _follow_votes(votes: Floats, gates: Floats, kinds: Floats, logits: Floats) -> None:
     for voter in range(VOTERS):
         for kind in range(4):
@@ -87,7 +88,7 @@ def _follow_votes(votes: Floats, gates: Floats, kinds: Floats, logits: Floats) -
             kinds[kind] += (gates[3 * VOTERS + voter] + 0.5) * _evidence(total)
 
 
-@compiled
+@inner
 def _score_waits(
     net: Heads, hints: Hints, row: int, legal: Flags, query: Floats, votes: Floats, logits: Floats
 ) -> None:
@@ -113,7 +114,7 @@ def _score_waits(
         )
 
 
-@compiled
+@inner
 def _score_pitches(
     net: Heads, hints: Hints, row: int, query: Floats, votes: Floats, logits: Floats
 ) -> None:
@@ -165,7 +166,7 @@ def _score_pitches(
             logits[token] = RARE_PITCH
 
 
-@compiled
+@inner
 def _score(views: Floats, table: Floats, bias: Floats, out: Floats) -> float:
     total = np.float32(0)
     for index in range(len(views)):
@@ -173,12 +174,12 @@ def _score(views: Floats, table: Floats, bias: Floats, out: Floats) -> float:
     return float(total) / 2
 
 
-@compiled
+@inner
 def _evidence(vote: float) -> float:
     return math.log(1 + 30 * vote) / 2 if vote else 0.0
 
 
-@compiled
+@inner
 def _log_softmax(logits: Floats, legal: Flags, offset: float) -> None:
     """In place, over the legal entries, and raised by `offset`."""
     best, total = np.float32(-math.inf), np.float32(0)

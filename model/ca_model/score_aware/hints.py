@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ca_host.prompts import END, LENGTH, LONGEST, NOTE, ONSETS
-from ca_model.compiled import Floats, Ints, compiled
+from ca_model.compiled import Floats, Ints, inner
 from ca_model.score_aware.relatives import RELATIVES
 from ca_model.score_aware.survey import PULSE_VIEWS, SKIPPABLE
 
@@ -71,19 +71,28 @@ class Draft(NamedTuple):
     shifts: Ints  # [RELATIVES]: the interval from each relative's last note to the draft's
 
 
-def open_draft(shifts: Ints, texture: str | None, wished_onsets: int) -> Draft:
-    """`wished_onsets` is the number of onsets asked for in the cell, or 0 for any."""
+def open_drafts(count: int, texture: str | None, wished_onsets: int) -> Draft:
+    """Several drafts, with a first axis on every array. Their `shifts` are the caller's to set.
+
+    `wished_onsets` is the number of onsets asked for in the cell, or 0 for any.
+    """
     state = [0, -1, END, 0, 0, 0, (None, "mono", "poly").index(texture), wished_onsets]
     return Draft(
-        state=np.array(state, np.int32),
-        notes=np.zeros((_MOST_NOTES, 3), np.int32),
-        proposed=np.full(PROPOSALS, -1, np.int32),
-        tally=np.zeros((PROPOSALS, 9), np.int32),
-        shifts=shifts.copy(),
+        state=np.full((count, len(state)), state, np.int32),
+        notes=np.empty((count, _MOST_NOTES, 3), np.int32),
+        proposed=np.full((count, PROPOSALS), -1, np.int32),
+        tally=np.zeros((count, PROPOSALS, 9), np.int32),
+        shifts=np.zeros((count, RELATIVES), np.int32),
     )
 
 
-@compiled
+@inner
+def one_draft(drafts: Draft, index: int) -> Draft:
+    state, notes, proposed, tally, shifts = drafts
+    return Draft(state[index], notes[index], proposed[index], tally[index], shifts[index])
+
+
+@inner
 def add_token(draft: Draft, token: int) -> None:
     state = draft.state
     state[PREVIOUS] = token
@@ -104,7 +113,7 @@ def add_token(draft: Draft, token: int) -> None:
         state[CHORD] += 1
 
 
-@compiled
+@inner
 def kind_of(token: int) -> int:
     """Wait, length, note or end: 0 to 3."""
     return int(token >= LENGTH) + int(token >= NOTE) + int(token >= END)

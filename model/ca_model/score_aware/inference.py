@@ -4,51 +4,51 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ca_host.prompts import CELL_TOKENS
-from ca_model.compiled import Flags, Floats, Ints, compiled
+from ca_model.compiled import Flags, Floats, Ints, compiled, inner
 from ca_model.score_aware.heads import Heads, predict_tokens
 from ca_model.score_aware.hints import PROPOSALS, VARIANTS, Hints, kind_of
-from ca_model.score_aware.kernels import add, affine, attend, lookup, normalised, relu, softmax
+from ca_model.score_aware.kernels import add, attend, lookup, normalised, relu, softmax
+from ca_model.score_aware.linear import Linear, affine
 from ca_model.score_aware.relatives import CELL_FEATURES, RELATIVES
 from ca_model.score_aware.shape import HEADS, MEMORY, VOTERS
 from ca_model.score_aware.steps import ONSET_FIELD
 
 
 class Encoder(NamedTuple):
-    """Fields are named as in `Network`. A linear map is [inputs + 1, outputs], bias last."""
+    """Fields are named as in `Network`."""
 
     cell_table: Floats
-    cell_in: Floats
+    cell_in: Linear
     cell_bias: Floats
-    qkv: Floats
-    out: Floats
-    up: Floats
-    down: Floats
-    memory: Floats
-    source: Floats
+    qkv: Linear
+    out: Linear
+    up: Linear
+    down: Linear
+    memory: Linear
+    source: Linear
 
 
-class Layers(NamedTuple):
-    """The decoder's layers, stacked."""
-
-    qkv: Floats
-    out: Floats
-    cross_query: Floats
-    cross_out: Floats
-    up: Floats
-    down: Floats
+class Layer(NamedTuple):
+    qkv: Linear
+    out: Linear
+    cross_query: Linear
+    cross_out: Linear
+    up: Linear
+    down: Linear
 
 
 class Trunk(NamedTuple):
     step_table: Floats
-    step_in: Floats
+    step_in: Linear
     time_bias: Floats
     order_bias: Floats
-    record: Floats
-    source_query: Floats
-    source_score: Floats
-    trusted: Floats
+    record: Linear
+    source_query: Linear
+    source_score: Floats  # [VOTERS, head + 1], bias last
+    trusted: Linear
 
 
 class Memory(NamedTuple):
@@ -57,7 +57,7 @@ class Memory(NamedTuple):
     summary: Floats  # [takes, width]
     cells: Floats  # [takes, RELATIVES, 2 * width]: keys and values
     sources: Floats  # [takes, RELATIVES, head]
-    present: Ints  # [takes]: how many relatives there are
+    present: NDArray[np.int64]  # [takes]: how many relatives there are
     past: Floats  # [drafts, layers, MEMORY, 2 * width], a ring
     times: Ints  # [drafts, MEMORY]
 
@@ -93,53 +93,54 @@ def encode(
 @compiled
 def decode(
     net: Trunk,
-    layers: Layers,
+    layers: tuple[Layer, ...],
     heads: Heads,
     memory: Memory,
     hints: Hints,
     legal: Flags,
-    drafts: Ints,
-    takes: Ints,
-    position: int,
+    places: Ints,
 ) -> Floats:
-    """Log-probabilities of the token at `position` of each draft, [drafts, CELL_TOKENS]."""
+    """Log-probabilities of the next token, [rows, CELL_TOKENS].
+
+    `places` is each row's draft, its take, and the token's position in the cell.
+    """
+    drafts, takes, positions = places[0], places[1], places[2]
     x = affine(hints.heard, net.step_in)
     add(x, lookup(net.step_table, hints.fields))
     rows, width = x.shape
-    recent = min(position + 1, MEMORY)
     bias = np.zeros((rows, HEADS, MEMORY), np.float32)
     for row in range(rows):
         for index in range(width):
             x[row, index] += memory.summary[takes[row], index] / 2
-        times = memory.times[drafts[row]]
+        times, position = memory.times[drafts[row]], positions[row]
         times[position % MEMORY] = now = hints.fields[row, ONSET_FIELD]
-        for slot in range(recent):
+        for slot in range(min(position + 1, MEMORY)):
             for head in range(HEADS):
                 order = net.order_bias[(position - slot) % MEMORY, head]
                 bias[row, head, slot] = 4 * net.time_bias[now - times[slot], head] + order
 
     votes = np.zeros((rows, VOTERS, CELL_TOKENS), np.float32)
     no_bias = np.zeros((HEADS, RELATIVES), np.float32)
-    for layer in range(len(layers.qkv)):
-        if layer == len(layers.qkv) - 1:
+    for depth, layer in enumerate(layers):
+        if depth == len(layers) - 1:
             add(x, _vote(net, memory, hints, legal, takes, normalised(x), votes))
-        qkv, attended = affine(normalised(x), layers.qkv[layer]), np.zeros_like(x)
+        qkv, attended = affine(normalised(x), layer.qkv), np.zeros_like(x)
         for row in range(rows):
-            past = memory.past[drafts[row], layer]
+            past, slot = memory.past[drafts[row], depth], positions[row] % MEMORY
             for index in range(2 * width):
-                past[position % MEMORY, index] = qkv[row, width + index]
-            attend(qkv[row], past, recent, bias[row], attended[row])
-        add(x, affine(attended, layers.out[layer]))
-        queries, attended = affine(normalised(x), layers.cross_query[layer]), np.zeros_like(x)
+                past[slot, index] = qkv[row, width + index]
+            attend(qkv[row], past, min(positions[row] + 1, MEMORY), bias[row], attended[row])
+        add(x, affine(attended, layer.out))
+        queries, attended = affine(normalised(x), layer.cross_query), np.zeros_like(x)
         for row in range(rows):
-            cells, count = memory.cells[takes[row]], int(memory.present[takes[row]])
+            cells, count = memory.cells[takes[row]], memory.present[takes[row]]
             attend(queries[row], cells, count, no_bias, attended[row])
-        add(x, affine(attended, layers.cross_out[layer]))
-        add(x, affine(relu(affine(normalised(x), layers.up[layer])), layers.down[layer]))
+        add(x, affine(attended, layer.cross_out))
+        add(x, affine(relu(affine(normalised(x), layer.up)), layer.down))
     return predict_tokens(heads, hints, legal, normalised(x), votes)
 
 
-@compiled
+@inner
 def _vote(
     net: Trunk,
     memory: Memory,

@@ -1,13 +1,14 @@
 """The score-aware T5 as the host sees it."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
 from ca_host.prompts import QUARTER, Answer, CellNote, Mask, Prompt, Sampling, State
 from ca_model import sampler
 from ca_model.compiled import Flags, Floats
-from ca_model.score_aware.hints import Draft, blank_hints, open_draft
+from ca_model.score_aware.hints import blank_hints, open_drafts
 from ca_model.score_aware.inference import Memory, decode, encode
 from ca_model.score_aware.relatives import RELATIVES
 from ca_model.score_aware.shape import MEMORY, Shape
@@ -41,9 +42,9 @@ class _Decoder:
 
     def start_cell(self, index: int) -> None:
         self._mask = mask = self._prompts[0].masks[index]
-        self._position = 0
         self._surveys = [survey_cell(sheet, mask.bar, mask.track) for sheet in self._sheets]
         self._takes = list(range(len(self._sheets)))  # of each row
+        self._positions = [0] * len(self._sheets)
         self._memory = _blank_memory(self._weights.shape, len(self._sheets))
         for take, survey in enumerate(self._surveys):
             fields, distances = cell_fields(self._sheets[take], survey)
@@ -51,29 +52,35 @@ class _Decoder:
             features = survey.relatives.features[:count]
             encode(self._weights.encoder, fields[:count], features, distances, self._memory, take)
         wish = _wished_onsets(mask, int(self._prompts[0].score.lengths[mask.bar]))
-        self._drafts = [
-            open_draft(survey.relatives.shifts, mask.rules.texture, wish)
-            for survey in self._surveys
-        ]
+        self._drafts = open_drafts(len(self._memory.past), mask.rules.texture, wish)
+        self._drafts.shifts[self._takes] = [survey.relatives.shifts for survey in self._surveys]
 
     def branch(self, row: int) -> int:
-        new = len(self._drafts)
+        new = len(self._takes)
         self._takes.append(self._takes[row])
-        self._drafts.append(Draft(*(array.copy() for array in self._drafts[row])))
-        for array in (self._memory.past, self._memory.times):
+        self._positions.append(self._positions[row])
+        for array in (*self._drafts, self._memory.past, self._memory.times):
             array[new] = array[row]
         return new
 
     def predict(self, rows: Sequence[int], states: Sequence[State], legal: Flags) -> Floats:
         hints, takes = blank_hints(len(rows)), [self._takes[row] for row in rows]
-        tokens = np.array([[state.previous] for state in states], np.int32)
-        for index, (row, take) in enumerate(zip(rows, takes, strict=True)):
+        steps = np.array(
+            [(row, state.previous) for row, state in zip(rows, states, strict=True)], np.int32
+        )
+        first = 0
+        for take, run in groupby(takes):
+            stop = first + len(list(run))
             sheet, survey = self._sheets[take], self._surveys[take]
-            take_steps(sheet, survey, self._drafts[row], tokens[index], hints, index)
+            take_steps(sheet, survey, self._drafts, steps[first:stop], hints, first)
+            first = stop
+        positions = []
+        for row in rows:
+            positions.append(self._positions[row])
+            self._positions[row] += 1
         _, _, trunk, layers, heads = self._weights
-        position, self._position = self._position, self._position + 1
-        places = np.array([rows, takes], np.int32)
-        return decode(trunk, layers, heads, self._memory, hints, legal, *places, position)
+        places = np.array([rows, takes, positions], np.int32)
+        return decode(trunk, layers, heads, self._memory, hints, legal, places)
 
     def finish_cell(self, cells: Sequence[Sequence[CellNote]]) -> None:
         self._sheets = [
@@ -96,7 +103,7 @@ def _blank_memory(shape: Shape, takes: int) -> Memory:
         summary=np.zeros((takes, shape.width), np.float32),
         cells=np.zeros((takes, RELATIVES, 2 * shape.width), np.float32),
         sources=np.zeros((takes, RELATIVES, shape.head), np.float32),
-        present=np.zeros(takes, np.int32),
+        present=np.zeros(takes, np.int64),
         past=np.empty((drafts, shape.layers, MEMORY, 2 * shape.width), np.float32),
         times=np.zeros((drafts, MEMORY), np.int32),
     )

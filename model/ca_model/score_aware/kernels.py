@@ -1,49 +1,21 @@
-"""The arithmetic of the compiled network. At these sizes plain loops beat a call to BLAS."""
+"""The compiled network's arithmetic, beside its linear maps."""
 
 import math
 
 import numpy as np
 
-from ca_model.compiled import Floats, Ints, compiled
+from ca_model.compiled import Floats, Ints, inner
 from ca_model.score_aware.shape import HEADS
 
 
-@compiled
-def affine(x: Floats, matrix: Floats) -> Floats:
-    """`x @ matrix[:-1] + matrix[-1]`. Each weight is fetched once, however many rows there are."""
-    rows, inputs = x.shape
-    outputs = matrix.shape[1]
-    result = np.empty((rows, outputs), np.float32)
-    for row in range(rows):
-        for column in range(outputs):
-            result[row, column] = matrix[inputs, column]
-    for k in range(0, inputs - 3, 4):
-        for row in range(rows):
-            a, b, c, d = x[row, k], x[row, k + 1], x[row, k + 2], x[row, k + 3]
-            if a or b or c or d:  # most hints are zero
-                for column in range(outputs):
-                    result[row, column] += (
-                        a * matrix[k, column]
-                        + b * matrix[k + 1, column]
-                        + c * matrix[k + 2, column]
-                        + d * matrix[k + 3, column]
-                    )
-    for k in range(inputs - inputs % 4, inputs):
-        for row in range(rows):
-            a = x[row, k]
-            for column in range(outputs):
-                result[row, column] += a * matrix[k, column]
-    return result
-
-
-@compiled
+@inner
 def add(total: Floats, x: Floats) -> None:
     for row in range(x.shape[0]):
         for column in range(x.shape[1]):
             total[row, column] += x[row, column]
 
 
-@compiled
+@inner
 def lookup(table: Floats, fields: Ints) -> Floats:
     """For each row of `fields`, the sum of the table's rows that it names."""
     result = np.zeros((len(fields), table.shape[1]), np.float32)
@@ -55,7 +27,7 @@ def lookup(table: Floats, fields: Ints) -> Floats:
     return result
 
 
-@compiled
+@inner
 def relu(x: Floats) -> Floats:
     """In place."""
     for row in range(x.shape[0]):
@@ -64,7 +36,7 @@ def relu(x: Floats) -> Floats:
     return x
 
 
-@compiled
+@inner
 def normalised(x: Floats) -> Floats:
     result = np.empty_like(x)
     for row in range(x.shape[0]):
@@ -80,7 +52,7 @@ def normalised(x: Floats) -> Floats:
     return result
 
 
-@compiled
+@inner
 def softmax(scores: Floats) -> None:
     """In place."""
     best, total = np.float32(-math.inf), np.float32(0)
@@ -94,7 +66,7 @@ def softmax(scores: Floats) -> None:
         scores[index] /= total
 
 
-@compiled
+@inner
 def attend(query: Floats, memory: Floats, count: int, bias: Floats, result: Floats) -> None:
     """Attend to the first `count` rows of `memory`, each of which ends with a key and a value."""
     width = len(result)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ca_host import DRUMS
 from ca_host.prompts import END, LENGTH, NOTE, WAIT
-from ca_model.compiled import Floats, Ints, compiled
+from ca_model.compiled import Floats, Ints, inner
 from ca_model.score_aware.harmony import Harmony, fit, root_shift, slot_at
 from ca_model.score_aware.hints import CHORD, HELD, NOW, PREVIOUS, VARIANTS, WRITTEN, Draft, kind_of
 from ca_model.score_aware.relatives import RELATIVES
@@ -18,7 +18,7 @@ _LAST, _SECOND_LAST, _STREAK = 6, 7, 8
 _LOG_COUNT = np.array([math.log1p(count) / 2 for count in range(64)], np.float32)
 
 
-@compiled
+@inner
 def propose(sheet: Sheet, survey: Survey, draft: Draft, proposed: Ints, record: Floats) -> None:
     """Fill in one step's `proposed` and `record`. Call it once after each token."""
     state, harmony = draft.state, survey.harmony
@@ -74,7 +74,7 @@ def propose(sheet: Sheet, survey: Survey, draft: Draft, proposed: Ints, record: 
             row[19] = stop > start
 
 
-@compiled
+@inner
 def _nearest_in_harmony(harmony: Harmony, slot: int, pitch: int) -> int:
     """The pitch, or a neighbour that the chord and the scale much prefer."""
     best, nearest = 0.0, pitch
@@ -86,7 +86,7 @@ def _nearest_in_harmony(harmony: Harmony, slot: int, pitch: int) -> int:
     return nearest
 
 
-@compiled
+@inner
 def _keep_tally(draft: Draft, slot: int, row: Floats) -> None:
     tally, previous = draft.tally[slot], draft.state[PREVIOUS]
     if previous != END:

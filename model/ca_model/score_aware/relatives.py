@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ca_host import DRUMS
-from ca_model.compiled import Floats, Ints, compiled
+from ca_model.compiled import Floats, Ints, inner
 from ca_model.score_aware.harmony import Harmony, fit, slot_at
 from ca_model.score_aware.sheet import Sheet, cell_notes
 
@@ -28,7 +28,7 @@ class Relatives(NamedTuple):
     shifts: Ints  # [RELATIVES]: the transposition that best fits each one's harmony to this bar's
 
 
-@compiled
+@inner
 def find_relatives(sheet: Sheet, harmony: Harmony, bar: int, track: int) -> Relatives:
     cells = np.full((RELATIVES, 2), -1, np.int32)
     cells[0, 0], cells[0, 1] = bar, track
@@ -54,7 +54,7 @@ def find_relatives(sheet: Sheet, harmony: Harmony, bar: int, track: int) -> Rela
     return Relatives(cells, features, shifts)
 
 
-@compiled
+@inner
 def _own_bars(sheet: Sheet, harmony: Harmony, bar: int, track: int) -> Floats:
     """How promising each bar of the track is: its neighbours, then bars with a like backing."""
     promise = np.zeros(sheet.count.shape, np.float32)
@@ -70,7 +70,7 @@ def _own_bars(sheet: Sheet, harmony: Harmony, bar: int, track: int) -> Floats:
     return promise
 
 
-@compiled
+@inner
 def _other_tracks(sheet: Sheet, bar: int, track: int) -> Floats:
     """The rest of this bar, rhythm section and like instruments first; then what it may echo."""
     promise = np.zeros(sheet.count.shape, np.float32)
@@ -84,7 +84,7 @@ def _other_tracks(sheet: Sheet, bar: int, track: int) -> Floats:
     return promise
 
 
-@compiled
+@inner
 def _choose(cells: Ints, found: int, most: int, promise: Floats) -> int:
     for index in range(found, most):
         best = 0.0
@@ -98,7 +98,7 @@ def _choose(cells: Ints, found: int, most: int, promise: Floats) -> int:
     return most
 
 
-@compiled
+@inner
 def _compare_bars(sheet: Sheet, bar: int, track: int, source_bar: int, row: Floats) -> None:
     """How alike the two bars are in the other tracks."""
     if source_bar == bar:
@@ -111,7 +111,7 @@ def _compare_bars(sheet: Sheet, bar: int, track: int, source_bar: int, row: Floa
                 _add_likeness(here, there, row[_ACROSS_PITCHED:])
 
 
-@compiled
+@inner
 def _compare_tracks(
     sheet: Sheet, bar: int, track: int, source_bar: int, source_track: int, row: Floats
 ) -> None:
@@ -124,7 +124,7 @@ def _compare_tracks(
             _add_likeness(here, there, row[_BEFORE if other < bar else _AFTER :])
 
 
-@compiled
+@inner
 def _add_likeness(one: Ints, two: Ints, sums: Floats) -> None:
     """Add two cells' likenesses to `sums`, and count the pair after them."""
     if len(one) == 0 or len(two) == 0:
@@ -154,7 +154,7 @@ def _add_likeness(one: Ints, two: Ints, sums: Floats) -> None:
     sums[LIKENESSES] += 1
 
 
-@compiled
+@inner
 def _average(sums: Floats) -> None:
     if sums[LIKENESSES]:
         for index in range(LIKENESSES):
@@ -162,7 +162,7 @@ def _average(sums: Floats) -> None:
         sums[LIKENESSES] = math.log1p(sums[LIKENESSES]) / 2
 
 
-@compiled
+@inner
 def _bar_fit(sheet: Sheet, harmony: Harmony, bar: int, source: int, shift: int) -> float:
     length, total = sheet.lines[bar + 1] - sheet.lines[bar], 0.0
     for quarter in range(4):
@@ -172,7 +172,7 @@ def _bar_fit(sheet: Sheet, harmony: Harmony, bar: int, source: int, shift: int) 
     return total
 
 
-@compiled
+@inner
 def _relate(
     sheet: Sheet, harmony: Harmony, bar: int, track: int, source: int, other: int, row: Floats
 ) -> int:
@@ -194,7 +194,7 @@ def _relate(
     return best_shift
 
 
-@compiled
+@inner
 def _describe_notes(notes: Ints, drums: bool, row: Floats) -> None:
     content, onsets, low, high = row[_CONTENT:], 0, 127, 0
     for index in range(len(notes)):
@@ -219,7 +219,7 @@ def _describe_notes(notes: Ints, drums: bool, row: Floats) -> None:
     content[13] = 0 if drums else (low - 60) / 16
 
 
-@compiled
+@inner
 def drum_group(pitch: int) -> int:
     """Kick, snare, time-keeping cymbal, crash, tom or other: 0 to 5."""
     if 35 <= pitch <= 40:
@@ -231,7 +231,7 @@ def drum_group(pitch: int) -> int:
     return 4 if 41 <= pitch <= 50 else 5
 
 
-@compiled
+@inner
 def _describe_setting(sheet: Sheet, bar: int, track: int, row: Floats) -> None:
     """The cell's place in the band and in its own part."""
     bars, tracks = sheet.count.shape

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ca_host import DRUMS
 from ca_host.prompts import BAR, DURATION, ONSET, PITCH, TRACK, CellNote, Score
-from ca_model.compiled import Floats, Ints, compiled
+from ca_model.compiled import Floats, Ints, compiled, inner
 
 SLOT = 6  # harmony is followed by the sixteenth note
 SILENT = 128  # the lowest pitch where nothing sounds
@@ -68,7 +68,7 @@ def write_cell(sheet: Sheet, bar: int, track: int, notes: Sequence[CellNote]) ->
     return sheet
 
 
-@compiled
+@inner
 def cell_notes(sheet: Sheet, bar: int, track: int) -> Ints:
     first = sheet.first[bar, track]
     return sheet.notes[first : first + sheet.count[bar, track]]

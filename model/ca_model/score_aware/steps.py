@@ -6,7 +6,7 @@ import numpy as np
 
 from ca_host import DRUMS
 from ca_host.prompts import END, LONGEST, QUARTER
-from ca_model.compiled import Floats, Ints, compiled
+from ca_model.compiled import Floats, Ints, compiled, inner
 from ca_model.score_aware import views
 from ca_model.score_aware.harmony import slot_at
 from ca_model.score_aware.hints import (
@@ -23,6 +23,7 @@ from ca_model.score_aware.hints import (
     Hints,
     add_token,
     kind_of,
+    one_draft,
 )
 from ca_model.score_aware.proposals import propose
 from ca_model.score_aware.relatives import RELATIVES
@@ -62,16 +63,17 @@ def cell_fields(sheet: Sheet, survey: Survey) -> tuple[Ints, Ints]:
 
 @compiled
 def take_steps(
-    sheet: Sheet, survey: Survey, draft: Draft, tokens: Ints, hints: Hints, first_row: int
+    sheet: Sheet, survey: Survey, drafts: Draft, steps: Ints, hints: Hints, first_row: int
 ) -> None:
-    """Add each token to the draft, and put the hints that follow it in a blank row.
+    """For each (draft, token), add the token and put the hints that follow it in a blank row.
 
     `END` stands for the start of the cell.
     """
     length = int(sheet.lines[survey.bar + 1] - sheet.lines[survey.bar])
-    for index in range(len(tokens)):
-        if tokens[index] != END:
-            add_token(draft, tokens[index])
+    for index in range(len(steps)):
+        draft, token = one_draft(drafts, steps[index, 0]), steps[index, 1]
+        if token != END:
+            add_token(draft, token)
         row, line = first_row + index, own_line(survey, draft)
         propose(sheet, survey, draft, hints.proposed[row], hints.record[row])
         view_pitches(sheet, survey, draft, line, hints.chroma[row], hints.pitches[row])
@@ -81,7 +83,7 @@ def take_steps(
         _hear(survey, draft, hints, row, last, length)
 
 
-@compiled
+@inner
 def _place(
     sheet: Sheet, survey: Survey, draft: Draft, line: Ints, fields: Ints, intervals: Ints
 ) -> int:
@@ -120,7 +122,7 @@ def _place(
     return last
 
 
-@compiled
+@inner
 def _hear(survey: Survey, draft: Draft, hints: Hints, row: int, last: int, length: int) -> None:
     """What sounds around the last note, what is left of the bar, and how it is going."""
     state, heard, now = draft.state, hints.heard[row], draft.state[NOW]
@@ -150,7 +152,7 @@ def _hear(survey: Survey, draft: Draft, hints: Hints, row: int, last: int, lengt
         rest[25] = min(max(left, -2), 4) / 2
 
 
-@compiled
+@inner
 def _hear_unspent(pitches: Floats, floor: int, heard: Floats) -> None:
     """The evidence that the chord goes on above its highest note."""
     for view in range(len(_UNSPENT_VIEWS)):

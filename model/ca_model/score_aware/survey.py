@@ -7,7 +7,7 @@ import numpy as np
 
 from ca_host import DRUMS
 from ca_host.prompts import LONGEST
-from ca_model.compiled import Floats, Ints, compiled
+from ca_model.compiled import Floats, Ints, compiled, inner
 from ca_model.score_aware.harmony import Harmony, fit, hear_harmony, slot_at
 from ca_model.score_aware.relatives import (
     ALONG_ONSETS,
@@ -38,6 +38,7 @@ class Survey(NamedTuple):
     pulse: Floats  # [LONGEST, PULSE_VIEWS]: the evidence for an onset on each step
 
 
+@compiled
 def survey_cell(sheet: Sheet, bar: int, track: int) -> Survey:
     harmony = hear_harmony(sheet, bar, track)
     relatives = find_relatives(sheet, harmony, bar, track)
@@ -48,7 +49,7 @@ def survey_cell(sheet: Sheet, bar: int, track: int) -> Survey:
     return Survey(bar, track, harmony, relatives, own, others, pulse)
 
 
-@compiled
+@inner
 def _gather(sheet: Sheet, bar: int, track: int, own: bool) -> Ints:
     bars, tracks = sheet.count.shape
     drums = sheet.instruments[track] == DRUMS
@@ -65,7 +66,7 @@ def _gather(sheet: Sheet, bar: int, track: int, own: bool) -> Ints:
     return rows[:found]
 
 
-@compiled
+@inner
 def _count_onsets(sheet: Sheet, relatives: Relatives, pulse: Floats) -> None:
     bar, track = relatives.cells[0, 0], relatives.cells[0, 1]
     kinship = np.zeros(len(sheet.instruments), np.float32)
@@ -96,7 +97,7 @@ def _count_onsets(sheet: Sheet, relatives: Relatives, pulse: Floats) -> None:
         pulse[step, _BAND] *= 6 / band_weight
 
 
-@compiled
+@inner
 def _mark_meter_and_changes(sheet: Sheet, harmony: Harmony, bar: int, pulse: Floats) -> None:
     length, beat = sheet.lines[bar + 1] - sheet.lines[bar], max(sheet.beats[bar], 1)
     for step in range(length):

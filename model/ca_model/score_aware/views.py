@@ -6,7 +6,7 @@ import numpy as np
 
 from ca_host import DRUMS
 from ca_host.prompts import LONGEST, QUARTER
-from ca_model.compiled import Floats, Ints, compiled
+from ca_model.compiled import Floats, Ints, inner
 from ca_model.score_aware.harmony import fit, root_shift, slot_at
 from ca_model.score_aware.hints import (
     CHROMA_VIEWS,
@@ -30,7 +30,7 @@ ROOT, NEXT_ROOT, SCALE = range(16, CHROMA_VIEWS)
 _FROM_CENTRE, _OFF_CENTRE, _OUTSIDE, _CROWDED = range(16, 20)
 
 
-@compiled
+@inner
 def own_line(survey: Survey, draft: Draft) -> Ints:
     """The track's notes in order of time, the draft's among them, as in `Survey.own`."""
     own, written = survey.own, draft.state[WRITTEN]
@@ -45,7 +45,7 @@ def own_line(survey: Survey, draft: Draft) -> Ints:
     return line
 
 
-@compiled
+@inner
 def view_pitches(
     sheet: Sheet, survey: Survey, draft: Draft, line: Ints, chroma: Floats, pitches: Floats
 ) -> None:
@@ -75,7 +75,7 @@ def view_pitches(
     _view_register(line, pitches)
 
 
-@compiled
+@inner
 def _view_others(others: Ints, now: int, held: int, length: int, pitches: Floats) -> None:
     half = max(length // 2, 1)
     for index in range(len(others)):
@@ -90,7 +90,7 @@ def _view_others(others: Ints, now: int, held: int, length: int, pitches: Floats
             row[HALF_BAR] += 2 * _overlap(start, end, now // half * half, (now // half + 1) * half)
 
 
-@compiled
+@inner
 def _view_own_line(line: Ints, now: int, length: int, pitches: Floats) -> None:
     onsets_back, last_start, following = 0, now, -1
     for index in range(len(line) - 1, -1, -1):
@@ -110,7 +110,7 @@ def _view_own_line(line: Ints, now: int, length: int, pitches: Floats) -> None:
             pitches[_row(line[index, 1]), NEXT] = 3 / (1 + (following - now) / QUARTER)
 
 
-@compiled
+@inner
 def _view_analogies(sheet: Sheet, survey: Survey, line: Ints, now: int, pitches: Floats) -> None:
     """What the track played at this place in the bar, over this chord, and over like chords."""
     origin, harmony = sheet.lines[survey.bar], survey.harmony
@@ -141,7 +141,7 @@ def _view_analogies(sheet: Sheet, survey: Survey, line: Ints, now: int, pitches:
             pitches[row, SAME_PLACE + view] *= 5 / totals[view]
 
 
-@compiled
+@inner
 def _view_register(line: Ints, pitches: Floats) -> None:
     low, high, centre = 127, 0, 0.0
     for index in range(len(line)):
@@ -158,7 +158,7 @@ def _view_register(line: Ints, pitches: Floats) -> None:
                 pitches[near, _CROWDED] += pitches[row, HALF_BAR] / 4
 
 
-@compiled
+@inner
 def view_onsets(survey: Survey, draft: Draft, line: Ints, length: int, onsets: Floats) -> None:
     now, held = draft.state[NOW], draft.state[HELD]
     played = np.zeros(2 * LONGEST, np.bool_)  # from `LONGEST` steps before the bar line
@@ -188,7 +188,7 @@ def view_onsets(survey: Survey, draft: Draft, line: Ints, length: int, onsets: F
             rest[6] = _squash(max(held - ahead, 0) / 4)
 
 
-@compiled
+@inner
 def view_lengths(survey: Survey, now: int, line: Ints, length: int, lengths: Floats) -> None:
     for index in range(len(line)):
         duration, nearness = line[index, 2], 1 / (1 + abs(line[index, 0] - now) / 96)
@@ -202,28 +202,30 @@ def view_lengths(survey: Survey, now: int, line: Ints, length: int, lengths: Flo
             spread = 2 + duration // 8
             for near in range(max(duration - spread, 0), min(duration + spread + 1, DURATIONS)):
                 lengths[3, near] += lengths[0, duration] / spread
+    end = now
     for duration in range(DURATIONS):
         for view in range(4):
-            lengths[view, duration] = _squash(lengths[view, duration])
-        end = (now + duration) % length
+            if lengths[view, duration]:
+                lengths[view, duration] = _squash(lengths[view, duration])
         lengths[4, duration] = survey.pulse[end, OWN]
         lengths[5, duration] = survey.pulse[end, CHANGE]
         lengths[6, duration] = end == 0
         lengths[7, duration] = end % 3 == 0 or end % 4 == 0
+        end = end + 1 if end + 1 < length else 0
 
 
-@compiled
+@inner
 def _squash(count: float) -> float:
     """Grows like a logarithm over the counts that occur, and is much quicker."""
     return 2 * (math.sqrt(math.sqrt(1 + 3 * count)) - 1)
 
 
-@compiled
+@inner
 def _overlap(start: int, end: int, low: int, high: int) -> float:
     return max(min(end, high) - max(start, low), 0) / (high - low)
 
 
-@compiled
+@inner
 def _row(pitch: int) -> int:
     """A pitch's row, folded by octaves into those that are scored."""
     row = pitch - LOWEST_PITCH

@@ -9,18 +9,19 @@ from ca_host.prompts import LONGEST, ONSETS
 from ca_model.compiled import Floats
 from ca_model.score_aware import hints, steps
 from ca_model.score_aware.heads import Heads
-from ca_model.score_aware.inference import Encoder, Layers, Trunk
+from ca_model.score_aware.inference import Encoder, Layer, Trunk
+from ca_model.score_aware.linear import Linear, pack
 from ca_model.score_aware.relatives import CELL_FEATURES
 from ca_model.score_aware.shape import HEADS, MEMORY, VOTERS, Shape
 
-_Group = TypeVar("_Group", Encoder, Trunk, Heads)
+_Group = TypeVar("_Group", Encoder, Trunk, Layer, Heads)
 
 
 class Weights(NamedTuple):
     shape: Shape
     encoder: Encoder
     trunk: Trunk
-    layers: Layers
+    layers: tuple[Layer, ...]
     heads: Heads
 
 
@@ -69,19 +70,17 @@ def tensor_shapes(shape: Shape) -> dict[str, tuple[int, ...]]:
 
 
 def arrange(shape: Shape, tensors: Mapping[str, Floats]) -> Weights:
-    def find(name: str) -> Floats:
+    def find(name: str, layer: str) -> Floats | Linear:
         if name in tensors:
             return np.array(tensors[name], np.float32)
-        name = name if f"{name}.weight" in tensors else f"encoder.{name}"
-        matrix = np.vstack([tensors[f"{name}.weight"].T, tensors[f"{name}.bias"]])
-        # Too narrow to be read by columns.
-        return np.ascontiguousarray(matrix.T if name == "source_score" else matrix, np.float32)
+        name = name if f"{name}.weight" in tensors else f"{layer}.{name}"
+        weight, bias = tensors[f"{name}.weight"], tensors[f"{name}.bias"]
+        if name == "source_score":  # too narrow for a strip
+            return np.column_stack([weight, bias]).astype(np.float32)
+        return pack(weight, bias)
 
-    def group(kind: type[_Group]) -> _Group:
-        return kind(*map(find, kind._fields))
+    def group(kind: type[_Group], layer: str = "encoder") -> _Group:
+        return kind._make(find(name, layer) for name in kind._fields)
 
-    stacks = (
-        np.stack([find(f"decoder.{layer}.{name}") for layer in range(shape.layers)])
-        for name in Layers._fields
-    )
-    return Weights(shape, group(Encoder), group(Trunk), Layers(*stacks), group(Heads))
+    layers = tuple(group(Layer, f"decoder.{depth}") for depth in range(shape.layers))
+    return Weights(shape, group(Encoder), group(Trunk), layers, group(Heads))
