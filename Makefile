@@ -7,7 +7,9 @@ INSTALL := $(BIN)/python -m pip install --quiet -c constraints-dev.txt
 demo: .venv/product
 	$(BIN)/ca-host demo
 
+# The first request compiles the model, which no test should have to wait for.
 test: .venv/development
+	CA_HOST_HOME=.venv/home $(BIN)/ca-host demo -o .venv/demo.mid
 	$(BIN)/python -m pytest -n 2
 
 lint: .venv/development
@@ -23,5 +25,5 @@ lint: .venv/development
 	touch $@
 
 .venv/development: pyproject.toml constraints-dev.txt | .venv/pyvenv.cfg
-	$(INSTALL) -e '.[dev]'
+	$(INSTALL) --no-compile -e '.[dev]'
 	touch $@ .venv/product

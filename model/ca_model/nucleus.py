@@ -13,7 +13,13 @@ _NEGLIGIBLE = -16  # a log-probability
 
 @compiled
 def draw(
-    logits: Floats, legal: Flags, drafts: Ints, chances: Doubles, temperature: float, top_p: float
+    logits: Floats,
+    legal: Flags,
+    pitch_costs: Floats,
+    drafts: Ints,
+    chances: Doubles,
+    temperature: float,
+    top_p: float,
 ) -> tuple[Ints, Doubles]:
     """Legal tokens as (row, token, number of the row's drafts that take it), and log-probabilities.
 
@@ -24,7 +30,7 @@ def draw(
     log_probabilities = np.empty(len(drawn))
     for row in range(len(logits)):
         weights = np.zeros(CELL_TOKENS)
-        total, normaliser = _temper(logits[row], legal[row], temperature, weights)
+        total, normaliser = _temper(logits[row], legal[row], pitch_costs[row], temperature, weights)
         tokens, running = _nucleus(weights, top_p * total)
         taken = 0
         for place, token in enumerate(tokens):
@@ -39,23 +45,26 @@ def draw(
 
 @inner
 def _temper(
-    logits: Floats, legal: Flags, temperature: float, weights: Doubles
+    logits: Floats, legal: Flags, pitch_costs: Floats, temperature: float, weights: Doubles
 ) -> tuple[float, float]:
     """Fill in `weights`. Returns their sum, and the log-sum-exp of the legal logits.
 
     The temperature acts on the choice among kinds of token, and then within each kind. Applied to
-    all at once it would favour ending the cell, one token, over going on, which is many.
+    all at once it would favour ending the cell, one token, over going on, which is many. Costs
+    move weight among the pitches, and leave a note as likely as it was.
     """
     masses, sums = np.full(4, -math.inf), np.ones(4)
     for kind in range(4):
-        best, mass, tempered = -math.inf, 0.0, 0.0
+        best, peak, mass, tempered = -math.inf, -math.inf, 0.0, 0.0
         for token in range(KIND_STARTS[kind], KIND_STARTS[kind + 1]):
             if legal[token]:
-                best = max(best, logits[token])
+                cost = pitch_costs[token - NOTE] if NOTE <= token < END else 0.0
+                best, peak = max(best, logits[token]), max(peak, logits[token] - cost)
         for token in range(KIND_STARTS[kind], KIND_STARTS[kind + 1]):
             if legal[token] and logits[token] - best > _NEGLIGIBLE:
+                cost = pitch_costs[token - NOTE] if NOTE <= token < END else 0.0
                 mass += math.exp(logits[token] - best)
-                weights[token] = math.exp((logits[token] - best) / temperature)
+                weights[token] = math.exp((logits[token] - cost - peak) / temperature)
                 tempered += weights[token]
         if mass:
             masses[kind], sums[kind] = best + math.log(mass), tempered

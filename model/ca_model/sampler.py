@@ -1,5 +1,6 @@
 """Nucleus sampling under the grammar, for any network."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
@@ -10,10 +11,12 @@ import numpy as np
 from ca_host.prompts import (
     END,
     LENGTH,
+    LONGEST,
     NOTE,
     WAIT,
     Answer,
     CellNote,
+    Figure,
     Grammar,
     Mask,
     Prompt,
@@ -22,9 +25,11 @@ from ca_host.prompts import (
     cell_tokens,
 )
 from ca_model.compiled import Floats
-from ca_model.consensus import Judge
+from ca_model.consensus import choose
 from ca_model.decoder import Decoder, QuickDecoder
 from ca_model.nucleus import draw
+from ca_model.ruts import rut_costs
+from ca_model.take import TakeSoFar
 
 # Drafts of a cell, shared among the takes. The first cell of a new part decides the rest of it.
 DRAFTS, OPENING_DRAFTS = 6, 24
@@ -56,20 +61,22 @@ class _Draft(NamedTuple):
 def sample(decoder: Decoder, prompts: Sequence[Prompt], sampling: Sampling) -> list[Answer]:
     """Write every mask of each take. If the decoder can branch, keep the best of several drafts."""
     kept: list[list[_Draft]] = [[] for _ in prompts]
-    judges = [Judge(prompt.score) for prompt in prompts]
+    takes = [TakeSoFar(prompt.score) for prompt in prompts]
     quick = isinstance(decoder, QuickDecoder)
     for index, first in enumerate(prompts[0].masks):
-        budget = DRAFTS if judges[0].has_heard(first.track) else OPENING_DRAFTS
-        each = max(budget // len(prompts), 1) if quick else 1
         masks = [prompt.masks[index] for prompt in prompts]
-        grammars = list(map(_grammar, masks, judges))
+        costs, each = np.zeros((len(takes), LONGEST, 128), np.float32), 1
+        if quick:
+            costs = np.array([rut_costs(take, first) for take in takes])
+            each = max(
+                (DRAFTS if takes[0].figures(first.track) else OPENING_DRAFTS) // len(takes), 1
+            )
         decoder.start_cell(index)
-        finished = _write(decoder, masks, grammars, each, sampling)
-        for take, judge in enumerate(judges):
-            drafts = [draft for draft in finished if draft.take == take]
-            best = drafts[judge.choose(first, [(draft.notes, draft.number) for draft in drafts])]
-            judge.hear(first.bar, first.track, best.notes)
-            kept[take].append(best)
+        finished = _write(decoder, masks, list(map(_grammar, masks, takes)), costs, each, sampling)
+        for number, take in enumerate(takes):
+            best = _best(take, first, [draft for draft in finished if draft.take == number])
+            take.write(first.bar, first.track, best.notes)
+            kept[number].append(best)
         decoder.finish_cell([drafts[-1].notes for drafts in kept])
         sampling.cell_done()
     return [_answer(drafts) for drafts in kept]
@@ -96,9 +103,9 @@ def nats(decoder: Decoder, prompt: Prompt, cells: Sequence[Sequence[CellNote]]) 
     return total
 
 
-def _grammar(mask: Mask, judge: Judge) -> Grammar:
+def _grammar(mask: Mask, take: TakeSoFar) -> Grammar:
     if mask.fresh:
-        forbidden = mask.rules.forbidden | judge.figures(mask.track)
+        forbidden = mask.rules.forbidden | take.figures(mask.track)
         stricter = Grammar(replace(mask.rules, forbidden=forbidden))
         if stricter.satisfiable:
             return stricter
@@ -109,6 +116,7 @@ def _write(
     decoder: Decoder,
     masks: Sequence[Mask],
     grammars: Sequence[Grammar],
+    costs: Floats,
     each: int,
     sampling: Sampling,
 ) -> list[_Draft]:
@@ -126,7 +134,8 @@ def _write(
                 _steer(scores, masks[draft.take], grammars[draft.take], draft.state)
         numbers = np.array([draft.number for draft in drafts], np.int32)
         chances = sampling.random.random(len(drafts))
-        drawn, log_ps = draw(logits, legal, numbers, chances, temperature, top_p)
+        here = costs[[draft.take for draft in drafts], [state.onset for state in states]]
+        drawn, log_ps = draw(logits, legal, here, numbers, chances, temperature, top_p)
         before, drafts, last = drafts, [], None
         for (place, token, number), log_p in zip(drawn.tolist(), log_ps.tolist(), strict=True):
             draft = before[place]
@@ -152,6 +161,14 @@ def _next_in_source(mask: Mask, state: State) -> int:
             settled = mask.rules.drums or LENGTH <= state.previous < NOTE
             return NOTE + pitch if settled or duration == state.duration else LENGTH + duration
     return END
+
+
+def _best(take: TakeSoFar, mask: Mask, drafts: Sequence[_Draft]) -> _Draft:
+    figures: Counter[Figure] = Counter()
+    for draft in drafts:
+        figures[draft.state.figure] += draft.number
+    chosen = choose(take, mask, figures)
+    return max((d for d in drafts if d.state.figure == chosen), key=lambda d: d.log_probability)
 
 
 def _answer(drafts: Sequence[_Draft]) -> Answer:

@@ -1,0 +1,44 @@
+"""What one take holds so far: the context, and the cells that have been written into it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from ca_host import DRUMS
+from ca_host.prompts import CellNote, Figure, Score, figure_of
+
+Notes = Sequence[CellNote]
+
+_BASSES = range(32, 40)
+
+
+class TakeSoFar:
+    def __init__(self, score: Score) -> None:
+        self._instruments: list[int] = score.instruments.tolist()
+        self._cells: dict[tuple[int, int], Notes] = dict(score.cells())
+        self._given: dict[int, set[Figure]] = defaultdict(set)
+        self._written: dict[int, set[Figure]] = defaultdict(set)
+        for (_, track), notes in self._cells.items():
+            self._given[track].add(figure_of(notes))
+
+    def write(self, bar: int, track: int, notes: Notes) -> None:
+        self._cells[bar, track] = notes
+        self._written[track].add(figure_of(notes))
+
+    def figure(self, bar: int, track: int) -> Figure:
+        return figure_of(self._cells.get((bar, track), ()))
+
+    def figures(self, track: int) -> set[Figure]:
+        return self._given[track] | self._written[track]
+
+    def is_given(self, track: int, figure: Figure) -> bool:
+        """Whether the track has this figure in the context."""
+        return figure in self._given[track]
+
+    def is_bass(self, track: int) -> bool:
+        return self._instruments[track] in _BASSES
+
+    def backing(self, bar: int, track: int) -> Iterator[CellNote]:
+        """The notes that the other pitched tracks start in a bar."""
+        for other, instrument in enumerate(self._instruments):
+            if other != track and instrument != DRUMS:
+                yield from self._cells.get((bar, other), ())
