@@ -7,7 +7,7 @@ from ca_host import Directions, Host, HostError, Project, Request, chord_guide, 
 from ca_osc.arguments import Arguments
 from ca_osc.music import Music, track_index
 from ca_osc.packets import Message
-from ca_osc.protocol import MAX_CELLS, MAX_REQUEST_BYTES, MAX_TAKES, Refusal, check_limit
+from ca_osc.protocol import MAX_CELLS, MAX_INT, MAX_REQUEST_BYTES, MAX_TAKES, Refusal, check_limit
 
 
 class Draft:
@@ -65,6 +65,7 @@ class Draft:
         request = self._continue(project) or _infill(project)
         bars = [bar for fill in request.fills for bar in fill.bars]
         check_limit(len(bars), MAX_CELLS, "track-measures to write")
+        check_limit((request.added_bars or project.bars)[-1].end, MAX_INT, "ticks in a request")
         guides = (chord_guide(project, self._chords, bars),) if self._chords else ()
         return replace(request, guides=guides, **self._options)
 

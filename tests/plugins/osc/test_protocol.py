@@ -160,6 +160,11 @@ def test_a_wrong_message_gets_one_error(wire, part, code, words):
     assert wire.until_pong() == []
 
 
+def test_ticks_must_fit_the_replies(wire):
+    parts = ("/ca/bars", 1, 1, 2**30, 4, 4, 120), ("/ca/track", 1, "bass")
+    assert wire.ask(parts, ("/ca/continue", 2), begin=(1, 2**28))[-1][2] == "limit"
+
+
 def test_a_newer_version_is_refused(wire):
     assert wire.ask(begin=(2, 480))[-1][2] == "version"
     assert wire.until_pong() == []

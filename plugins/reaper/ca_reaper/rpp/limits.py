@@ -6,7 +6,8 @@ MAX_DEPTH = 64
 MAX_TRACKS = 2_000
 MAX_ITEMS = 50_000
 MAX_BARS = 10_000
-MAX_EVENTS = 2_000_000  # with each pass of a loop and each copy in a pool counted
+MAX_EVENTS = 1_000_000  # with each pass of a loop and each copy in a pool counted
+MAX_LOOP_EVENTS = 200_000  # that one item's loop adds, as in the ReaScripts
 MAX_NUMBER = 1e12
 
 

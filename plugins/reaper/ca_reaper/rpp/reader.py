@@ -33,9 +33,14 @@ def _project(song: Song, name: str) -> Project:
     tracks = tuple(map(_track, song.tracks))
     ends = [item.end for track in song.tracks for item in track.items]
     bars = _bars(song, max([_inner(start, end).stop if _inner(start, end) else 1, *ends]))
-    context, warnings = _bars_under(bars, start, end) or None, tuple(song.warnings)
-    project = Project(TICKS, bars, tracks, name, context=context, warnings=warnings, original=song)
-    return replace(project, fills=tuple(_fills(project, song)))
+    project = Project(TICKS, bars, tracks, name, original=song)
+    context, warnings = _bars_under(bars, start, end) or None, list(song.warnings)
+    fills = tuple(_fills(project, song, context or range(len(bars))))
+    if context and not fills and any(_fills(project, song, range(len(bars)))):
+        warnings.append(
+            "The empty items lie outside the time selection. To fill them, remove it and save."
+        )
+    return replace(project, fills=fills, context=context, warnings=tuple(warnings))
 
 
 def _track(track: MidiTrack) -> Track:
@@ -74,9 +79,9 @@ def _bars_under(bars: tuple[Bar, ...], start: int, end: int) -> range:
     return range(first, last + 1)
 
 
-def _fills(project: Project, song: Song) -> Iterator[Fill]:
+def _fills(project: Project, song: Song, context: range) -> Iterator[Fill]:
     """What the empty items ask for. Where two overlap, the first in the file decides."""
-    context, covered = project.context or range(len(project.bars)), 0
+    covered = 0
     for index, track in enumerate(song.tracks):
         empty = [item for item in track.items if item.is_empty]
         taken = {project.bar_of(note.onset) for note in project.tracks[index].notes if empty}

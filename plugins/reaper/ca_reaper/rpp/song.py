@@ -8,7 +8,7 @@ from pathlib import Path
 from ca_host import Host, HostError
 from ca_reaper.rpp.chunks import Document, Entry, readable
 from ca_reaper.rpp.items import Item, active_take
-from ca_reaper.rpp.limits import MAX_EVENTS, MAX_ITEMS, MAX_TRACKS, check_limit
+from ca_reaper.rpp.limits import MAX_EVENTS, MAX_ITEMS, MAX_LOOP_EVENTS, MAX_TRACKS, check_limit
 from ca_reaper.rpp.sources import Sources, is_midi
 from ca_reaper.rpp.tempo import TempoMap
 
@@ -64,7 +64,9 @@ class Song:
             self._warn(track, block, str(error))
             return
         item = Item(block, take, sequence, self.tempo_map)
-        self._events += (item.passes.stop - item.passes.start) * len(sequence.events)
+        passes, events = item.passes.stop - item.passes.start, len(sequence.events)
+        check_limit((passes - 1) * events, MAX_LOOP_EVENTS, "MIDI events in one loop")
+        self._events += passes * events
         check_limit(self._events, MAX_EVENTS, "MIDI events, counting each pass of a loop")
         if item.end > max(item.start, 0):
             track.items.append(item)

@@ -106,7 +106,8 @@ def test_empty_items_ask_for_bars_without_onsets(read):
     assert read(rpp(bass)).fills == (Fill(0, (1, 3, 4), Directions(texture="mono")),)
     project = read(rpp(bass, selection="7 0.5"))
     assert (project.context, project.fills[0].bars) == (range(4), (1, 3))
-    assert read(rpp(bass, selection="3 3")).context is None
+    assert read(rpp(bass, selection="3 3")).context is None and not project.warnings
+    assert "outside the time selection" in read(rpp(bass, selection="10 12")).warnings[0]
 
 
 def test_an_item_is_empty_if_it_shows_no_note(read):
@@ -148,7 +149,9 @@ GOOD = rpp(track("piano", item(0, 2, RIFF)))
         (GOOD.replace(b"TEMPO 120", b"TEMPO 0"), "makes no sense"),
         (GOOD.replace(b"PLAYRATE 1", b"PLAYRATE 0"), "makes no sense"),
         (rpp(track("piano", item(1e9, 2))), "10,000 bars"),
-        (rpp(track("piano", item(0, 9000, events([(0, 1, 60)], 1)))), "2,000,000 MIDI events"),
+        (rpp(track("piano", item(0, 9000, events([(0, 1, 60)], 1)))), "events in one loop"),
+        (rpp(track("piano", item(0, 4, RIFF, resolution=99_999_999))), "events in one loop"),
+        (rpp(track("piano", *[item(0, 50, events([(0, 1, 60)], 1))] * 6)), "1,000,000 MIDI"),
         (b"<REAPER_PROJECT\n" + b"<A\n" * 100, "64 blocks"),
         (b"<REAPER_PROJECT\n" + b"\n" * 3_000_001, "3,000,000 lines"),
     ],
