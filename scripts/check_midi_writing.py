@@ -72,30 +72,31 @@ def _number(data: bytes, at: int) -> tuple[int, int]:
     return value | data[at], at + 1
 
 
-def _unbalanced(chunks: list[Events]) -> set[tuple[int, int, int]]:
-    """The chunk, channel and pitch of each key that has a note-on with no note-off."""
-    held: Counter[tuple[int, int, int]] = Counter()
-    for chunk, events in enumerate(chunks):
-        for _, one in events:
-            if one[0] >> 4 in (OFF, ON):
-                key = chunk, one[0] % 16, one[1]
-                held[key] = max(0, held[key] + (1 if one[0] >> 4 == ON and one[2] else -1))
-    return set(+held)
+def _unreleased(events: Events) -> set[int]:
+    """The places of the note-ons that are left over when each note-off takes the nearest."""
+    held = defaultdict(list)
+    for place, (tick, one) in enumerate(events):
+        if one[0] >> 4 in (OFF, ON):
+            stack = held[one[0] % 16, one[1]]
+            if one[0] >> 4 == ON and one[2]:
+                stack.append((tick, place))
+            elif stack:
+                stack.pop(-2 if stack[1:] and stack[-1][0] == tick else -1)
+    return {place for stack in held.values() for _, place in stack}
 
 
-def notes_of(
-    chunks: list[Events], unbalanced: set[tuple[int, int, int]]
-) -> dict[tuple[int, int, int | None], Heard]:
+def notes_of(chunks: list[Events]) -> dict[tuple[int, int, int | None], Heard]:
     """Each note, by its chunk and the places of its note-on and note-off.
 
-    A note-off ends the oldest note of its key; on an unbalanced key all of them, as a player does.
+    A note-off ends the oldest note of its key, and any note there that has no note-off of its own.
     """
     ports = [
         next((one[3] for _, one in reversed(events) if one[:3] == b"\xff\x21\x01"), 0)
         for events in chunks
     ]
     programs: dict[int, int] = {}
-    sounding = defaultdict(deque)
+    unreleased = [_unreleased(events) for events in chunks]
+    sounding, hanging = defaultdict(deque), defaultdict(list)
     notes = {}
     for tick, chunk, place, one in sorted(
         (tick, chunk, place, one)
@@ -104,28 +105,29 @@ def notes_of(
         if one[0] >> 4 in (OFF, ON, PROGRAM)
     ):
         channel = 16 * ports[chunk] + one[0] % 16
+        key = chunk, channel, one[1]
         if one[0] >> 4 == PROGRAM:
             programs[channel] = one[1]
         elif one[0] >> 4 == ON and one[2]:
-            sounding[chunk, channel, one[1]].append((place, tick, one[2], programs.get(channel)))
-        elif lane := sounding[chunk, channel, one[1]]:
-            loose = (chunk, channel % 16, one[1]) in unbalanced
-            end = None if loose and channel % 16 == DRUM_CHANNEL else tick
-            for _ in range(len(lane) if loose else 1):
-                start, onset, velocity, program = lane.popleft()
-                heard = Heard(onset, one[1], velocity, end, chunk, channel, program)
-                notes[chunk, start, place] = heard
-    for (chunk, channel, pitch), lane in sounding.items():
-        for start, onset, velocity, program in lane:
-            notes[chunk, start, None] = Heard(onset, pitch, velocity, None, chunk, channel, program)
+            what, where = (tick, one[1], one[2]), (chunk, channel, programs.get(channel))
+            if place not in unreleased[chunk]:
+                sounding[key].append((place, what, where))
+                continue
+            notes[chunk, place, None] = Heard(*what, None, *where)
+            if channel % 16 != DRUM_CHANNEL:
+                hanging[key].append((chunk, place, None))
+        elif sounding[key]:
+            first, what, where = sounding[key].popleft()
+            notes[chunk, first, place] = Heard(*what, tick, *where)
+            for other in hanging.pop(key, ()):
+                notes[other] = notes[other]._replace(end=tick)
     return notes
 
 
 def compare(before: bytes, after: bytes, result: Result) -> Counter[str]:
     """Raise AssertionError unless only the first take was put in. Count what was found."""
     old_chunks, new_chunks = chunks_of(before), chunks_of(after)
-    unbalanced = _unbalanced(old_chunks)
-    old, new = notes_of(old_chunks, unbalanced), notes_of(new_chunks, unbalanced)
+    old, new = notes_of(old_chunks), notes_of(new_chunks)
     assert after[12:14] == before[12:14], "the resolution changed"
     assert len(new_chunks) == len(old_chunks) + result.added_tracks, "wrong number of tracks"
     asked = Counter(
