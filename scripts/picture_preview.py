@@ -22,15 +22,15 @@ def main(seed: str = "1") -> None:
         demo = Path(folder, "demo.html")
         command = [sys.executable, "-m", "ca_host", "demo", "--seed", seed, "-o", str(demo)]
         subprocess.run(command, check=True)
-        browser = playwright.chromium.launch(
-            executable_path=chromium, args=["--disable-background-networking", "--disable-lcd-text"]
-        )
+        flags = ["--disable-background-networking", "--disable-gpu", "--disable-lcd-text"]
+        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
         page = browser.new_page(
             viewport={"width": 1100, "height": 620},
             device_scale_factor=2,
             color_scheme="dark",
             offline=True,
         )
+        page.set_default_timeout(180_000)
         page.goto(demo.as_uri())
         page.keyboard.press("ArrowRight")  # brings the cursor clear of the edge
         page.screenshot(path=PICTURE)

@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PUBLIC = ("ca_host", "ca_host.prompts")
-NUMERIC = {"numpy", "numba", "scipy", "safetensors", "threadpoolctl", "tqdm"}
+NUMERIC = {"numpy", "numba", "llvmlite", "scipy", "safetensors", "threadpoolctl", "tqdm"}
 TRAINING = {"torch", "transformers", "accelerate", "peft", "filelock"}
 # Each package's folder, and what it may import beside itself, click and the standard library.
 MAY_IMPORT = {

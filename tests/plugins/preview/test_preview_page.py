@@ -21,8 +21,8 @@ COLOURED = """() => {
   const { data } = canvas.getContext("2d").getImageData(0, 0, width, height);
   let [first, last] = [1, 0];
   for (let at = 0; at < data.length; at += 4) {
-    const rgb = [data[at], data[at + 1], data[at + 2]], x = (at / 4 % width) / width;
-    if (Math.max(...rgb) - Math.min(...rgb) > 100) {
+    const r = data[at], g = data[at + 1], b = data[at + 2], x = (at / 4 % width) / width;
+    if (Math.max(r, g, b) - Math.min(r, g, b) > 100) {
       [first, last] = [Math.min(first, x), Math.max(last, x)];
     }
   }
@@ -156,7 +156,7 @@ def test_a_track_with_no_name_goes_by_its_instrument(show):
 
 
 def test_a_phone_shows_the_new_bars_and_needs_no_sideways_scrolling(show):
-    page = show(trio(bars=32, written=(20,)), viewport={"width": 360, "height": 640})
+    page = show(trio(bars=32, written=(20,)), size=(360, 640))
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     first, last = page.evaluate(COLOURED)
     assert first < last
@@ -172,11 +172,10 @@ def test_ten_minutes_take_no_more_work_to_draw_and_start_than_one(show):
     assert work[:2] == work[2:]
 
 
-def test_the_demo_writes_a_page_of_takes(browser, tmp_path):
+def test_the_demo_writes_a_page_of_takes(tab, tmp_path):
     path = tmp_path / "demo.html"
     CliRunner().invoke(main, ["demo", "-o", str(path)], obj=Host([RandomModel()]))
-    with browser.new_page(offline=True) as page:
-        page.goto(path.as_uri())
-        expect(page.get_by_role("link")).to_have_count(3)
-        first, last = page.evaluate(COLOURED)
-        assert first < last
+    tab.goto(path.as_uri())
+    expect(tab.get_by_role("link")).to_have_count(3)
+    first, last = tab.evaluate(COLOURED)
+    assert first < last
