@@ -231,9 +231,8 @@ def test_continuing_never_overwrites_later_notes(reaper, wire):
     assert_refused(reaper, "Bar 5 of 'piano' has notes", text)
 
 
+@pytest.mark.parametrize("kind", [(54, Switches())])  # REAPER 6 has no lanes
 def test_notes_are_never_put_in_a_silent_lane(reaper, wire):
-    if reaper.switches.reaper_6:
-        pytest.skip("REAPER 6 has no lanes")
     reaper.project.add_track("bass", lanes=0b10).add_item(0, 8, *line(2, -2), lane=1)
     text = reaper.text()
     reaper.start(CONTINUE)

@@ -23,8 +23,8 @@ SEED = rpp(
 PIECES = re.findall(rb"\S+|\s+", SEED)
 NUMBERS = [index for index, piece in enumerate(PIECES) if piece[-1:].isdigit()]
 JUNK = [
-    *b'0 -1 -480 .5 1e-9 1e-320 9e11 -9e11 1e99 nan 90 ff > < " \xff \0 \xc2\x85 SEL TAKE E'.split(),
-    *(b"", b"\n", b"\n>\n", b"\n<SOURCE MIDI\n", b"9" * 5000),
+    *b'0 -1 .5 1e-9 1e-320 9e11 -9e11 1e99 nan 90 ff > < " \xff \0 \xc2\x85 SEL TAKE E'.split(),
+    *(b"", b"-480", b"99999999", b"\n", b"\n>\n", b"\n<SOURCE MIDI\n", b"9" * 5000),
 ]
 PLACES = st.sampled_from(NUMBERS) | st.integers(0, len(PIECES) - 1)
 
