@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
@@ -104,10 +105,11 @@ class _Suite:
         text = self._folder / "letter.unknown"
         text.write_text("This is not music.", encoding="utf-8")
         result = made_up_result(self._project, [])
+        read, render = self._host.read, partial(self._host.render, result)
         for place in (str(text), object()):
-            for call, arguments in ((self._host.read, ()), (self._host.render, (result,))):
+            for call in (read, render):
                 try:
-                    answer = type(call(*arguments, place)).__name__  # type: ignore[operator]
+                    answer = f"it answered with a {type(call(place)).__name__}"
                 except HostError as error:
                     answer = str(error)
                 _require(answer.startswith("No plugin"), "Declining other formats", answer)

@@ -1,9 +1,14 @@
 import codecs
+import re
+import shlex
+from pathlib import Path
 from random import Random
 
 import pytest
+from click.testing import CliRunner
 
 from ca_host import DRUMS, Host, HostError, Note, Track, instrument_name
+from ca_host.cli import main
 
 NAMES = {
     "a leading number wins": {"29 lead synth": 29, "0": 0, "128 bass": DRUMS, "33-piano": 33},
@@ -147,3 +152,11 @@ def test_bad_settings_name_the_file_and_the_fault(host, home, text, cause):
     (home / "settings.toml").write_text(text, encoding="utf-8")
     with pytest.raises(HostError, match=f"settings.toml.*{cause}"):
         host.instrument(Track("Piano"))
+
+
+def test_the_examples_of_the_docs(host, home):
+    page = (Path(__file__).parents[2] / "docs" / "instruments.md").read_text(encoding="utf-8")
+    command, output, settings, *_ = re.findall("```\\w*\n(.*?)```", page, re.DOTALL)
+    (home / "settings.toml").write_text(settings, encoding="utf-8")
+    assert CliRunner().invoke(main, shlex.split(command)[1:], obj=host).stdout == output
+    assert host.instrument(Track("anna take 2")).program == 42
