@@ -32,11 +32,21 @@ from ca_model.ruts import rut_costs
 from ca_model.take import TakeSoFar
 
 # Drafts of a cell, shared among the takes. The first cell of a new part decides the rest of it.
-DRAFTS, OPENING_DRAFTS = 6, 24
+DRAFTS, OPENING_DRAFTS = 5, 48
+# Its drafts must stand for all that the part might be. Cool ones are mostly repeated eighth notes.
+_OPENING_WARMTH, _OPENING_BREADTH = 4 / 3, 0.4
 # In logits. Without it a forbidden figure would be copied up to its last note.
 _AWAY_FROM_FORBIDDEN = 2.5
 _TOWARDS_SOURCE = 7.0  # at a closeness of 1
 _TOKENS_TOGETHER = 32
+
+
+class _Plan(NamedTuple):
+    """How to write one cell."""
+
+    drafts: int  # for each take
+    costs: Floats  # [takes, LONGEST, 128], of each pitch on each step
+    sampling: Sampling
 
 
 class _Draft(NamedTuple):
@@ -65,14 +75,9 @@ def sample(decoder: Decoder, prompts: Sequence[Prompt], sampling: Sampling) -> l
     quick = isinstance(decoder, QuickDecoder)
     for index, first in enumerate(prompts[0].masks):
         masks = [prompt.masks[index] for prompt in prompts]
-        costs, each = np.zeros((len(takes), LONGEST, 128), np.float32), 1
-        if quick:
-            costs = np.array([rut_costs(take, first) for take in takes])
-            each = max(
-                (DRAFTS if takes[0].figures(first.track) else OPENING_DRAFTS) // len(takes), 1
-            )
+        plan = _plan(takes, first, sampling) if quick else _one_draft(takes, sampling)
         decoder.start_cell(index)
-        finished = _write(decoder, masks, list(map(_grammar, masks, takes)), costs, each, sampling)
+        finished = _write(decoder, masks, list(map(_grammar, masks, takes)), plan)
         for number, take in enumerate(takes):
             best = _best(take, first, [draft for draft in finished if draft.take == number])
             take.write(first.bar, first.track, best.notes)
@@ -112,15 +117,28 @@ def _grammar(mask: Mask, take: TakeSoFar) -> Grammar:
     return Grammar(mask.rules)
 
 
+def _plan(takes: Sequence[TakeSoFar], mask: Mask, sampling: Sampling) -> _Plan:
+    drafts = DRAFTS
+    if not takes[0].figures(mask.track):
+        drafts = OPENING_DRAFTS
+        sampling = replace(
+            sampling,
+            temperature=sampling.temperature * _OPENING_WARMTH,
+            top_p=sampling.top_p**_OPENING_BREADTH,
+        )
+    costs = np.array([rut_costs(take, mask) for take in takes])
+    return _Plan(max(drafts // len(takes), 1), costs, sampling)
+
+
+def _one_draft(takes: Sequence[TakeSoFar], sampling: Sampling) -> _Plan:
+    return _Plan(1, np.zeros((len(takes), LONGEST, 128), np.float32), sampling)
+
+
 def _write(
-    decoder: Decoder,
-    masks: Sequence[Mask],
-    grammars: Sequence[Grammar],
-    costs: Floats,
-    each: int,
-    sampling: Sampling,
+    decoder: Decoder, masks: Sequence[Mask], grammars: Sequence[Grammar], plan: _Plan
 ) -> list[_Draft]:
-    """`each` drafts of one cell for every take."""
+    """The drafts of one cell for every take."""
+    each, costs, sampling = plan
     drafts = [_Draft(take, take, each) for take in range(len(masks))]
     finished: list[_Draft] = []
     temperature, top_p = float(sampling.temperature), float(sampling.top_p)

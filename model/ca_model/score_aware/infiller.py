@@ -19,7 +19,7 @@ from ca_model.score_aware.weights import Weights
 
 
 class ScoreAwareInfiller:
-    temperature = 0.7
+    temperature = 0.75
     top_p = 0.95
     max_bars = 32
     max_tokens: int | None = None
