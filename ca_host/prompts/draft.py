@@ -50,6 +50,7 @@ class Draft:
             self.score(measures, {Cell(mask.bar, mask.track) for mask in masks}),
             tuple(replace(m, bar=m.bar - measures.start, track=lanes[m.track]) for m in masks),
             tuple(self.scene.loudness[measure] for measure in measures),
+            tuple(lanes[len(self.scene.plan.project.tracks) :]),
         )
 
     def _requested(self, measures: range) -> Iterable[Cell]:

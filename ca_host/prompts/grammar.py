@@ -82,7 +82,7 @@ class Grammar:
         for figure in rules.forbidden:
             for count, note in enumerate(figure):
                 self._copies.setdefault(figure[:count], set()).add(note)
-        self._waits: dict[tuple[int, bool], NDArray[np.bool_]] = {}
+        self._open_steps: dict[bool, NDArray[np.bool_]] = {}  # by whether there is a chord yet
         self._can_finish_cache: dict[Figure, bool] = {}
 
     @property
@@ -123,14 +123,14 @@ class Grammar:
         return [onset for onset in due if onset > state.onset]
 
     def _legal_waits(self, state: State) -> NDArray[np.bool_]:
-        key = (state.onset if state.figure else -1, state.has_chord)
-        reusable = state.figure not in self._copies
-        if reusable and key in self._waits:
-            return self._waits[key]
-        waits = np.zeros(LONGEST, bool)
-        waits[[onset for onset in self._later_onsets(state) if self._pitches(state, onset)]] = True
-        if reusable:
-            self._waits[key] = waits
+        if self.rules.every_onset or state.figure in self._copies:
+            return _steps(at for at in self._later_onsets(state) if self._pitches(state, at))
+        if state.has_chord not in self._open_steps:
+            blank = State(has_chord=state.has_chord)
+            steps = (at for at in self._onsets if self._pitches_copies_aside(blank, at))
+            self._open_steps[state.has_chord] = _steps(steps)
+        waits = self._open_steps[state.has_chord].copy()
+        waits[: state.onset + 1] = False
         return waits
 
     def _may_end(self, state: State) -> bool:
@@ -193,6 +193,12 @@ def cell_tokens(notes: Iterable[CellNote], drums: bool) -> list[int]:
             tokens.append(LENGTH + (length := duration))
         tokens.append(NOTE + pitch)
     return [*tokens, END]
+
+
+def _steps(onsets: Iterable[int]) -> NDArray[np.bool_]:
+    steps = np.zeros(LONGEST, bool)
+    steps[list(onsets)] = True
+    return steps
 
 
 def _with_note(state: State, onset: int, pitch: int) -> State:

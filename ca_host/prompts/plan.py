@@ -21,6 +21,8 @@ from ca_host.prompts.timeline import Timeline
 from ca_host.request import Request
 
 _DENSITY_FACTORS = {"sparse": 0.45, "busy": 2.0}
+# A new part, left to itself, plays less than is usual for its instrument.
+_NEW_PART_FACTORS = {"sparse": 0.3, "busy": 1.6}
 _DENSEST = 8.0  # onsets to the quarter note
 
 
@@ -138,9 +140,11 @@ class Plan:
         directions = self.directions[cell]
         if directions.density is None or directions.keep_rhythm:
             return None
-        usual = self.parts[cell.track].usual_density(cell.measure)
+        part = self.parts[cell.track]
+        factors = _DENSITY_FACTORS if part.nearby(cell.measure) else _NEW_PART_FACTORS
+        wish = part.usual_density(cell.measure) * factors[directions.density]
         one_note = QUARTER / int(self.timeline.lengths[cell.measure])
-        return max(one_note, min(usual * _DENSITY_FACTORS[directions.density], _DENSEST))
+        return max(one_note, min(wish, _DENSEST))
 
     def _name(self, track: int) -> str:
         name = self.project.tracks[track].name

@@ -32,6 +32,7 @@ class Prompt:
     score: Score
     masks: tuple[Mask, ...]  # in the order of writing: by bar, then by track
     loudness: tuple[int, ...]  # each bar's `M:` level, for which replaced notes count
+    guides: tuple[int, ...] = ()  # the tracks that only show the chords
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ class Scene:
         lanes = [0] * len(tracks)
         instruments: list[int] = []
         drum_lane = None
-        ranks = [(program_of(track), -self._height(n, track)) for n, track in enumerate(tracks)]
+        ranks = self._ranks(tracks)
         for index in sorted(range(len(tracks)), key=ranks.__getitem__):
             program = program_of(tracks[index])
             kept_drums = program == DRUMS and index not in self.plan.parts
@@ -55,15 +55,22 @@ class Scene:
             drum_lane = lanes[index] if kept_drums else drum_lane
         return lanes, instruments
 
-    def _height(self, index: int, track: Track) -> float:
-        """A track's mean pitch. An empty one goes by the range it was given, or else last."""
+    def _ranks(self, tracks: tuple[Track, ...]) -> dict[int, tuple[int, float]]:
+        """By instrument, then from high to low. An empty Violin I stays above Violin II."""
+        ranks, next_height = {}, dict[int, float]()
+        for index, track in reversed(list(enumerate(tracks))):
+            program, height = program_of(track), self._height(index, track)
+            if height is not None and index < len(self.plan.project.tracks):
+                next_height[program] = height
+            ranks[index] = program, -(next_height.get(program, -1) if height is None else height)
+        return ranks
+
+    def _height(self, index: int, track: Track) -> float | None:
+        """A track's mean pitch, or the middle of the range that an empty one was given."""
         if track.notes:
             return round(sum([note.pitch for note in track.notes]) / len(track.notes), 2)
-        if index not in self.plan.parts:
-            return -2
-        ranges = [mask.pitch_range for mask in self.plan.masks.values() if mask.track == index]
-        low, high = next(filter(None, ranges), (-1, -1))
-        return (low + high) / 2
+        ranges = (mask.pitch_range for mask in self.plan.masks.values() if mask.track == index)
+        return next((sum(bounds) / 2 for bounds in ranges if bounds), None)
 
     def _rows(self, index: int, track: Track) -> Ints:
         if part := self.plan.parts.get(index):

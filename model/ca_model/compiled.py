@@ -1,7 +1,6 @@
 """Loops compiled by Numba. The machine code is cached, so only the first run waits for it."""
 
 import re
-import sys
 import zlib
 from collections.abc import Callable
 from functools import cache
@@ -10,7 +9,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
@@ -43,27 +41,10 @@ def compiled(function: _Function) -> _Function:
 
 def inner(function: _Function) -> _Function:
     """For a function that only compiled ones call, which takes far less time to compile."""
-    return cast(_Function, register_jitable(**_OPTIONS)(function))
+    return register_jitable(**_OPTIONS)(function)
 
 
 @cache
 def _digest(folder: Path) -> int:
     sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
     return zlib.crc32(b"".join(filter(_HOLDS_INNER_FUNCTIONS.search, sources)))
-
-
-class _Notice(event.Listener):
-    """Tells someone at a terminal why the first run is slow."""
-
-    given = False
-
-    def on_start(self, _: event.Event) -> None:
-        if not self.given and sys.stderr and sys.stderr.isatty():
-            print("Preparing the model for this computer: about a minute, once.", file=sys.stderr)
-        self.given = True
-
-    def on_end(self, _: event.Event) -> None:
-        pass
-
-
-event.register("numba:compile", _Notice())

@@ -75,7 +75,7 @@ def _swung(times: Steps, value: int) -> NDArray[np.float64]:
     if not value:
         return times.astype(np.float64)
     pair, within = np.divmod(times, 2 * value)
-    return (2 * pair + np.interp(within, (0, value, 2 * value), (0, 4 / 3, 2))) * value
+    return np.asarray((2 * pair + np.interp(within, (0, value, 2 * value), (0, 4 / 3, 2))) * value)
 
 
 def _snapped(times: NDArray[np.float64] | Steps) -> Steps:

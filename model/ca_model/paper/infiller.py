@@ -20,12 +20,12 @@ from ca_host.prompts import (
     Sampling,
     State,
 )
-from ca_model import sampler
 from ca_model.compiled import Floats
 from ca_model.paper.dialects import prompt_ids
 from ca_model.paper.release import Dialect, Release
 from ca_model.paper.runtime import Runtime
 from ca_model.paper.weights import load_weights
+from ca_model.sampling import loss, sampler
 
 _FIRST_SENTINEL = TOKEN_IDS["<extra_id_0>"]
 _ENDINGS = np.array([TOKEN_IDS["<eos>"], *range(_FIRST_SENTINEL, _FIRST_SENTINEL + 256)])
@@ -49,7 +49,7 @@ class PaperInfiller:
 
     def nats(self, prompt: Prompt, cells: Sequence[Sequence[CellNote]]) -> float:
         """The summed loss of these notes, under the grammar."""
-        return sampler.nats(self.decoder([prompt]), prompt, cells)
+        return loss.nats(self.decoder([prompt]), prompt, cells)
 
     def decoder(self, prompts: Sequence[Prompt]) -> "PaperDecoder":
         return PaperDecoder(self.runtime, prompts, self.dialect)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ca_host.prompts import CELL_TOKENS, END, LENGTH, NOTE
 from ca_model.compiled import Flags, Floats, inner
-from ca_model.nucleus import KIND_STARTS
+from ca_model.sampling.nucleus import KIND_STARTS
 from ca_model.score_aware.hints import (
     CHROMA_VIEWS,
     DURATIONS,

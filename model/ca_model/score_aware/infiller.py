@@ -6,8 +6,8 @@ from itertools import groupby
 import numpy as np
 
 from ca_host.prompts import QUARTER, Answer, CellNote, Mask, Prompt, Sampling, State
-from ca_model import sampler
 from ca_model.compiled import Flags, Floats
+from ca_model.sampling import loss, sampler
 from ca_model.score_aware.hints import blank_hints, open_drafts
 from ca_model.score_aware.inference import Memory, decode, encode
 from ca_model.score_aware.relatives import RELATIVES
@@ -31,7 +31,7 @@ class ScoreAwareInfiller:
         return sampler.sample(_Decoder(self._weights, prompts), prompts, sampling)
 
     def nats(self, prompt: Prompt, cells: Sequence[Sequence[CellNote]]) -> float:
-        return sampler.nats(_Decoder(self._weights, [prompt]), prompt, cells)
+        return loss.nats(_Decoder(self._weights, [prompt]), prompt, cells)
 
 
 class _Decoder:

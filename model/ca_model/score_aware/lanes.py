@@ -3,26 +3,29 @@
 Numba vectorises loops by itself, but keeps their sums in memory, which is several times slower.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, register_model
+from numba import extending, types
 
 LANES = 16
 
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _FUSED = ["contract"]
 
+# It takes away the first parameter, which Numba's own annotations do not allow for.
+intrinsic: Callable[..., Callable[..., Any]] = extending.intrinsic
+
 
 class _LanesType(types.Type):
     pass
 
 
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
+@extending.register_model(_LanesType)
+class _LanesModel(extending.models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: _LanesType) -> None:
-        super().__init__(manager, lanes, _FLOATS)
+        super().__init__(manager, lanes, _FLOATS)  # type: ignore[no-untyped-call]
 
 
 _LANES = _LanesType("lanes")

@@ -251,7 +251,7 @@ def _tally(votes: Tensor, proposed: Tensor, first: int, stop: int) -> Tensor:
 
 
 def _log_probability(logits: Tensor, legal: Tensor, targets: Tensor) -> Tensor:
-    return -functional.cross_entropy(logits + ~legal * _NEVER, targets, reduction="none")
+    return functional.cross_entropy(logits + ~legal * _NEVER, targets, reduction="none").neg()
 
 
 def _in_blocks(x: Tensor) -> Tensor:

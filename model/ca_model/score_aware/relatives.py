@@ -57,9 +57,9 @@ def find_relatives(sheet: Sheet, harmony: Harmony, bar: int, track: int) -> Rela
 @inner
 def _own_bars(sheet: Sheet, harmony: Harmony, bar: int, track: int) -> Floats:
     """How promising each bar of the track is: its neighbours, then bars with a like backing."""
-    promise = np.zeros(sheet.count.shape, np.float32)
+    promise = np.zeros(sheet.sizes.shape, np.float32)
     for source in range(len(promise)):
-        if sheet.count[source, track]:
+        if sheet.sizes[source, track]:
             row = np.zeros(CELL_FEATURES, np.float32)
             _compare_bars(sheet, bar, track, source, row)
             _average(row[_ACROSS:])
@@ -73,13 +73,13 @@ def _own_bars(sheet: Sheet, harmony: Harmony, bar: int, track: int) -> Floats:
 @inner
 def _other_tracks(sheet: Sheet, bar: int, track: int) -> Floats:
     """The rest of this bar, rhythm section and like instruments first; then what it may echo."""
-    promise = np.zeros(sheet.count.shape, np.float32)
-    for other in range(promise.shape[1]):
+    promise = np.zeros(sheet.sizes.shape, np.float32)
+    for other in range(len(sheet.instruments)):
         family = sheet.instruments[other] // 8
         alike = family == sheet.instruments[track] // 8
         rank = 1 / (1 + abs(other - track)) + alike + (family in (BASS_FAMILY, DRUMS // 8))
         for source in range(max(bar - 1, 0), bar + 1):
-            if other != track and sheet.count[source, other]:
+            if other != track and sheet.sizes[source, other]:
                 promise[source, other] = rank + 4 if source == bar else rank * (family < DRUMS // 8)
     return promise
 
@@ -116,7 +116,7 @@ def _compare_tracks(
     sheet: Sheet, bar: int, track: int, source_bar: int, source_track: int, row: Floats
 ) -> None:
     """How well copying that track at that distance would have done in the other bars."""
-    gap, bars = source_bar - bar, len(sheet.count)
+    gap, bars = source_bar - bar, len(sheet.sizes)
     for other in range(max(0, -gap, bar - 8), min(bars, bars - gap, bar + 9)):
         here, there = cell_notes(sheet, other, track), cell_notes(sheet, other + gap, source_track)
         _add_likeness(here, there, row[_ALONG:])
@@ -234,19 +234,19 @@ def drum_group(pitch: int) -> int:
 @inner
 def _describe_setting(sheet: Sheet, bar: int, track: int, row: Floats) -> None:
     """The cell's place in the band and in its own part."""
-    bars, tracks = sheet.count.shape
+    bars, tracks = sheet.sizes.shape
     row[0] = math.log2(min(max(sheet.tempos[bar], 30), 300) / 110) * 2
     for side in range(2):
         near = bar - 1 + 2 * side
         if 0 <= near < bars:
-            row[1 + side] = sheet.count[near, track] > 0
-            row[3 + side] = sheet.count[near, track] == 0 and not sheet.pending[near, track]
+            row[1 + side] = sheet.sizes[near, track] > 0
+            row[3 + side] = sheet.sizes[near, track] == 0 and not sheet.pending[near, track]
     for near in range(bars):
-        row[5] += sheet.count[near, track] > 0
+        row[5] += sheet.sizes[near, track] > 0
         row[6] += sheet.pending[near, track] / bars
     row[7] = row[5] == 0
     for other in range(tracks):
-        if other != track and (sheet.count[bar, other] or sheet.pending[bar, other]):
+        if other != track and (sheet.sizes[bar, other] or sheet.pending[bar, other]):
             instrument = sheet.instruments[other]
             row[8] += 1
             row[9] += sheet.pending[bar, other]

@@ -22,7 +22,7 @@ _RINGING = 9  # steps for which even the shortest note colours the harmony
 class Sheet(NamedTuple):
     notes: Ints  # [room, 3]: onset, pitch, duration; a cell's notes lie together
     first: Ints  # [bars, tracks]: where a cell's notes begin
-    count: Ints  # [bars, tracks]
+    sizes: Ints  # [bars, tracks]: how many they are
     pending: NDArray[np.bool_]  # [bars, tracks]: masked, and not yet written
     instruments: Ints
     lines: Ints  # [bars + 1]: the step of each bar line
@@ -45,7 +45,7 @@ def open_sheet(score: Score, masked: Sequence[tuple[int, int]]) -> Sheet:
     sheet = Sheet(
         notes=np.ascontiguousarray(notes[:, [ONSET, PITCH, DURATION]]),
         first=(np.cumsum(count) - count).reshape(shape).astype(np.int32),
-        count=count.reshape(shape).astype(np.int32),
+        sizes=count.reshape(shape).astype(np.int32),
         pending=pending,
         instruments=np.array(score.instruments, np.int32),
         lines=lines,
@@ -60,7 +60,7 @@ def open_sheet(score: Score, masked: Sequence[tuple[int, int]]) -> Sheet:
 
 def write_cell(sheet: Sheet, bar: int, track: int, notes: Sequence[CellNote]) -> Sheet:
     """The sheet with a pending cell written. The old one must not be used again."""
-    sheet.first[bar, track], sheet.count[bar, track] = len(sheet.notes), len(notes)
+    sheet.first[bar, track], sheet.sizes[bar, track] = len(sheet.notes), len(notes)
     sheet.pending[bar, track] = False
     rows = np.array(notes, np.int32).reshape(-1, 3)
     sheet = sheet._replace(notes=np.concatenate([sheet.notes, rows]))
@@ -71,7 +71,7 @@ def write_cell(sheet: Sheet, bar: int, track: int, notes: Sequence[CellNote]) ->
 @inner
 def cell_notes(sheet: Sheet, bar: int, track: int) -> Ints:
     first = sheet.first[bar, track]
-    return sheet.notes[first : first + sheet.count[bar, track]]
+    return sheet.notes[first : first + sheet.sizes[bar, track]]
 
 
 @compiled

@@ -51,7 +51,7 @@ def survey_cell(sheet: Sheet, bar: int, track: int) -> Survey:
 
 @inner
 def _gather(sheet: Sheet, bar: int, track: int, own: bool) -> Ints:
-    bars, tracks = sheet.count.shape
+    bars, tracks = sheet.sizes.shape
     drums = sheet.instruments[track] == DRUMS
     rows, found = np.empty((len(sheet.notes), 4), np.int32), 0
     for near in range(0 if own else max(bar - 2, 0), bars if own else min(bar + 2, bars)):
@@ -74,7 +74,7 @@ def _count_onsets(sheet: Sheet, relatives: Relatives, pulse: Floats) -> None:
         if relatives.cells[index, 0] == bar:
             kinship[relatives.cells[index, 1]] = relatives.features[index, ALONG_ONSETS] ** 3
     own_weight = band_weight = 0.1
-    for near in range(len(sheet.count)):
+    for near in range(len(sheet.sizes)):
         weight = 1 / (1 + abs(near - bar) / 4)
         for other in range(len(sheet.instruments)):
             notes, instrument = cell_notes(sheet, near, other), sheet.instruments[other]

@@ -3,17 +3,14 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
 from typing import NamedTuple, cast
 
 import numpy as np
 
 from ca_host.prompts import (
     END,
-    LENGTH,
     LONGEST,
     NOTE,
-    WAIT,
     Answer,
     CellNote,
     Figure,
@@ -22,23 +19,19 @@ from ca_host.prompts import (
     Prompt,
     Sampling,
     State,
-    cell_tokens,
 )
 from ca_model.compiled import Floats
-from ca_model.consensus import choose
-from ca_model.decoder import Decoder, QuickDecoder
-from ca_model.nucleus import draw
-from ca_model.ruts import rut_costs
-from ca_model.take import TakeSoFar
+from ca_model.sampling.consensus import choose
+from ca_model.sampling.decoder import Decoder, QuickDecoder
+from ca_model.sampling.nucleus import draw
+from ca_model.sampling.ruts import rut_costs
+from ca_model.sampling.steering import chord_costs, is_steered, steer
+from ca_model.sampling.take import TakeSoFar
 
 # Drafts of a cell, shared among the takes. The first cell of a new part decides the rest of it.
 DRAFTS, OPENING_DRAFTS = 5, 48
 # Its drafts must stand for all that the part might be. Cool ones are mostly repeated eighth notes.
 _OPENING_WARMTH, _OPENING_BREADTH = 4 / 3, 0.4
-# In logits. Without it a forbidden figure would be copied up to its last note.
-_AWAY_FROM_FORBIDDEN = 2.5
-_TOWARDS_SOURCE = 7.0  # at a closeness of 1
-_TOKENS_TOGETHER = 32
 
 
 class _Plan(NamedTuple):
@@ -75,9 +68,10 @@ def sample(decoder: Decoder, prompts: Sequence[Prompt], sampling: Sampling) -> l
     quick = isinstance(decoder, QuickDecoder)
     for index, first in enumerate(prompts[0].masks):
         masks = [prompt.masks[index] for prompt in prompts]
-        plan = _plan(takes, first, sampling) if quick else _one_draft(takes, sampling)
+        plan = _plan(prompts[0], takes, first, sampling) if quick else _one_draft(takes, sampling)
         decoder.start_cell(index)
-        finished = _write(decoder, masks, list(map(_grammar, masks, takes)), plan)
+        grammars = list(map(_grammar, masks, takes))
+        finished = _write(decoder, masks, grammars, takes[0].lengths[first.bar], plan)
         for number, take in enumerate(takes):
             best = _best(take, first, [draft for draft in finished if draft.take == number])
             take.write(first.bar, first.track, best.notes)
@@ -85,27 +79,6 @@ def sample(decoder: Decoder, prompts: Sequence[Prompt], sampling: Sampling) -> l
         decoder.finish_cell([drafts[-1].notes for drafts in kept])
         sampling.cell_done()
     return [_answer(drafts) for drafts in kept]
-
-
-def nats(decoder: Decoder, prompt: Prompt, cells: Sequence[Sequence[CellNote]]) -> float:
-    """The summed loss of the tokens that write `cells`, one for each mask."""
-    total, together = 0.0, _TOKENS_TOGETHER if isinstance(decoder, QuickDecoder) else 1
-    for index, (mask, notes) in enumerate(zip(prompt.masks, cells, strict=True)):
-        tokens = cell_tokens(notes, mask.rules.drums)
-        states = list(accumulate(tokens[:-1], State.after, initial=State()))
-        legal = np.array(list(map(Grammar(mask.rules).legal, states)))
-        if not legal[range(len(tokens)), tokens].all():
-            raise ValueError(f"the notes of mask {index} break its rules")
-        decoder.start_cell(index)
-        parts = [slice(first, first + together) for first in range(0, len(tokens), together)]
-        logits = np.concatenate(
-            [decoder.predict([0] * len(states[part]), states[part], legal[part]) for part in parts]
-        )
-        logits = np.where(legal, logits, -np.inf)
-        logits -= logits.max(1, keepdims=True)
-        total += float((np.log(np.exp(logits).sum(1)) - logits[range(len(tokens)), tokens]).sum())
-        decoder.finish_cell([notes])
-    return total
 
 
 def _grammar(mask: Mask, take: TakeSoFar) -> Grammar:
@@ -117,7 +90,7 @@ def _grammar(mask: Mask, take: TakeSoFar) -> Grammar:
     return Grammar(mask.rules)
 
 
-def _plan(takes: Sequence[TakeSoFar], mask: Mask, sampling: Sampling) -> _Plan:
+def _plan(prompt: Prompt, takes: Sequence[TakeSoFar], mask: Mask, sampling: Sampling) -> _Plan:
     drafts = DRAFTS
     if not takes[0].figures(mask.track):
         drafts = OPENING_DRAFTS
@@ -126,7 +99,7 @@ def _plan(takes: Sequence[TakeSoFar], mask: Mask, sampling: Sampling) -> _Plan:
             temperature=sampling.temperature * _OPENING_WARMTH,
             top_p=sampling.top_p**_OPENING_BREADTH,
         )
-    costs = np.array([rut_costs(take, mask) for take in takes])
+    costs = np.array([rut_costs(take, mask) for take in takes]) + chord_costs(prompt, mask)
     return _Plan(max(drafts // len(takes), 1), costs, sampling)
 
 
@@ -135,50 +108,32 @@ def _one_draft(takes: Sequence[TakeSoFar], sampling: Sampling) -> _Plan:
 
 
 def _write(
-    decoder: Decoder, masks: Sequence[Mask], grammars: Sequence[Grammar], plan: _Plan
+    decoder: Decoder, masks: Sequence[Mask], grammars: Sequence[Grammar], length: int, plan: _Plan
 ) -> list[_Draft]:
     """The drafts of one cell for every take."""
     each, costs, sampling = plan
     drafts = [_Draft(take, take, each) for take in range(len(masks))]
     finished: list[_Draft] = []
     temperature, top_p = float(sampling.temperature), float(sampling.top_p)
-    steered = masks[0].source or any(grammar.rules.forbidden for grammar in grammars)
+    steered = any(map(is_steered, masks, grammars))
     while drafts:
         states = [draft.state for draft in drafts]
         legal = np.array([grammars[draft.take].legal(draft.state) for draft in drafts])
         logits = decoder.predict([draft.row for draft in drafts], states, legal)
         if steered:
             for draft, scores in zip(drafts, logits, strict=True):
-                _steer(scores, masks[draft.take], grammars[draft.take], draft.state)
+                steer(scores, masks[draft.take], grammars[draft.take], draft.state, length)
         numbers = np.array([draft.number for draft in drafts], np.int32)
         chances = sampling.random.random(len(drafts))
         here = costs[[draft.take for draft in drafts], [state.onset for state in states]]
         drawn, log_ps = draw(logits, legal, here, numbers, chances, temperature, top_p)
-        before, drafts, last = drafts, [], None
+        before, drafts, last = drafts, [], -1
         for (place, token, number), log_p in zip(drawn.tolist(), log_ps.tolist(), strict=True):
             draft = before[place]
-            row = cast(QuickDecoder, decoder).branch(draft.row) if draft is last else draft.row
+            row = cast(QuickDecoder, decoder).branch(draft.row) if place == last else draft.row
             (finished if token == END else drafts).append(draft.after(token, row, number, log_p))
-            last = draft
+            last = place
     return finished
-
-
-def _steer(logits: Floats, mask: Mask, grammar: Grammar, state: State) -> None:
-    for token in grammar.copying(state):
-        logits[token] -= _AWAY_FROM_FORBIDDEN
-    if mask.source:
-        logits[_next_in_source(mask, state)] += _TOWARDS_SOURCE * mask.closeness
-
-
-def _next_in_source(mask: Mask, state: State) -> int:
-    """The token with which the varied cell would go on from here."""
-    for onset, pitch, duration in mask.source:
-        if onset > state.onset:
-            return WAIT + onset
-        if onset == state.onset and pitch > state.floor:
-            settled = mask.rules.drums or LENGTH <= state.previous < NOTE
-            return NOTE + pitch if settled or duration == state.duration else LENGTH + duration
-    return END
 
 
 def _best(take: TakeSoFar, mask: Mask, drafts: Sequence[_Draft]) -> _Draft:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ca_host.prompts import LONGEST, QUARTER, Mask
 from ca_model.compiled import Floats
-from ca_model.take import TakeSoFar
+from ca_model.sampling.take import TakeSoFar
 
 # In logits.
 _LEFT_BEHIND = 2.0  # the harmony has moved away from the pitch

@@ -13,6 +13,7 @@ _BASSES = range(32, 40)
 
 class TakeSoFar:
     def __init__(self, score: Score) -> None:
+        self.lengths: list[int] = score.lengths.tolist()
         self._instruments: list[int] = score.instruments.tolist()
         self._cells: dict[tuple[int, int], Notes] = dict(score.cells())
         self._given: dict[int, set[Figure]] = defaultdict(set)

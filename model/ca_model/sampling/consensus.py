@@ -9,15 +9,18 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ca_host.prompts import Figure, Mask
-from ca_model.take import TakeSoFar
+from ca_host.prompts import QUARTER, Figure, Mask, figure_of
+from ca_model.sampling.take import TakeSoFar
 
 # Each beside the share of notes in common, which runs from 0 to 1.
 _RHYTHM = 0.1  # for each onset that differs
 _VARIETY = 0.7  # for each nat between the entropies of the pitch classes
-_COPY = 0.15
-_DOUBLING = 0.2
+_COPY = 0.1
+_DOUBLING = 0.05
 _STUCK = 0.3
+_WISH = 2.0  # for each doubling by which the number of onsets misses `sparse` or `busy`
+_AMOUNT = 2.0  # times how far a variation is from the likeness that was asked for
+_LEAST_LIKENESS, _MOST_LIKENESS = 0.25, 0.95
 
 _STUCK_NOTES = 6
 
@@ -36,6 +39,7 @@ def choose(take: TakeSoFar, mask: Mask, drafts: Mapping[Figure, int]) -> Figure:
     total = sum(drafts.values())
     merits = {
         figure: sum(n * _agreement(own, traits[other]) for other, n in drafts.items()) / total
+        - _off_the_mark(take, mask, own)
         for figure, own in traits.items()
     }
     if not mask.rules.drums:
@@ -46,6 +50,17 @@ def choose(take: TakeSoFar, mask: Mask, drafts: Mapping[Figure, int]) -> Figure:
             merits[figure] -= _COPY * (figure in heard) + _DOUBLING * doubled
             merits[figure] -= _STUCK * _is_stuck(take, mask, figure)
     return max(merits, key=merits.__getitem__)
+
+
+def _off_the_mark(take: TakeSoFar, mask: Mask, draft: _Traits) -> float:
+    price = 0.0
+    if mask.onsets_per_quarter:
+        wish = mask.onsets_per_quarter * take.lengths[mask.bar] / QUARTER
+        price += _WISH * abs(math.log2(len(draft.onsets) / wish))
+    if mask.source:
+        wish = _LEAST_LIKENESS + (_MOST_LIKENESS - _LEAST_LIKENESS) * mask.closeness
+        price += _AMOUNT * abs(_likeness(draft.notes, frozenset(figure_of(mask.source))) - wish)
+    return price
 
 
 def _is_stuck(take: TakeSoFar, mask: Mask, figure: Figure) -> bool:
@@ -64,9 +79,13 @@ def _traits(figure: Figure, drums: bool) -> _Traits:
     return _Traits(frozenset(figure), frozenset(onset for onset, _ in figure), entropy)
 
 
+def _likeness(one: frozenset[tuple[int, int]], two: frozenset[tuple[int, int]]) -> float:
+    return 2 * len(one & two) / (len(one) + len(two))
+
+
 def _agreement(one: _Traits, two: _Traits) -> float:
     return (
-        2 * len(one.notes & two.notes) / (len(one.notes) + len(two.notes))
+        _likeness(one.notes, two.notes)
         - _RHYTHM * len(one.onsets ^ two.onsets)
         - _VARIETY * abs(one.entropy - two.entropy)
     )

@@ -17,7 +17,7 @@ from ca_host.prompts import (
     Score,
     sorted_notes,
 )
-from ca_model import sampler
+from ca_model.sampling import loss, sampler
 
 ODDS = {60: 0.6, 64: 0.3, 67: 0.1}
 
@@ -91,4 +91,4 @@ def test_a_copy_gives_way_to_a_draft_that_is_as_likely():
 
 @pytest.mark.parametrize("decoder", [OneNote(), OneNoteInDrafts()])
 def test_nats_are_the_loss_of_the_true_tokens(decoder):
-    assert sampler.nats(decoder, prompt(), [[(0, 64, 24)]]) == pytest.approx(-np.log(0.3))
+    assert loss.nats(decoder, prompt(), [[(0, 64, 24)]]) == pytest.approx(-np.log(0.3))

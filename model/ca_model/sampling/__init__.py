@@ -1,0 +1,1 @@
+"""Writing cells token by token under the grammar, for any network."""
