@@ -35,7 +35,7 @@ class Heard(NamedTuple):
     end: int | None
     chunk: int
     channel: int
-    program: int | None
+    program: int
 
 
 def chunks_of(data: bytes) -> list[Events]:
@@ -109,7 +109,7 @@ def notes_of(chunks: list[Events]) -> dict[tuple[int, int, int | None], Heard]:
         if one[0] >> 4 == PROGRAM:
             programs[channel] = one[1]
         elif one[0] >> 4 == ON and one[2]:
-            what, where = (tick, one[1], one[2]), (chunk, channel, programs.get(channel))
+            what, where = (tick, one[1], one[2]), (chunk, channel, programs.get(channel, 0))
             if place not in unreleased[chunk]:
                 sounding[key].append((place, what, where))
                 continue

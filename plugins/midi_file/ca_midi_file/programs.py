@@ -42,7 +42,7 @@ def play_with_program(
         if switched and (following is None or (stop is not None and stop <= following.onset)):
             # Some synthesisers end a note at a program change, so it waits as long as it can.
             tick = note.end if stop is None else max(note.onset, min(note.end, stop - 1))
-            if before or (others and others[0] < channel.patches[0][0]):
+            if before or (others and others[0] <= channel.patches[0][0]):
                 edit.add(tick, Turn.PLAY, patch_change(number, before or Patch(0), part.patch))
             switched = False
 

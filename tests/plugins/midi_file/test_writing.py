@@ -126,6 +126,12 @@ def test_new_notes_get_their_own_program_and_give_the_channel_back(read, render)
     assert [(one.instrument.program, len(one.notes)) for one in saved.tracks] == [(24, 2), (30, 2)]
 
 
+def test_a_note_stored_just_before_the_first_program_change_keeps_its_sound(read, render):
+    data = song(track(on(BAR), program(27, tick=BAR), off(BAR + Q)))
+    result = result_with(read(data), [(0, 0, Q, 70)])
+    assert compare(data, render(result), result)["notes added"] == 1
+
+
 @pytest.mark.parametrize(("text", "sound", "channel"), [("Viola", 41, 1), ("Drums", DRUMS, 9)])
 def test_a_track_with_only_a_name_is_filled(read, render, text, sound, channel):
     project = read(song(track(*line(2)), track(name(text))))
