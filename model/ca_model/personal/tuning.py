@@ -22,20 +22,21 @@ _FEWEST_STEPS = 5  # between two checks, however slow the machine
 _PATIENCE = 3  # checks in a row that bring nothing, after which it stops
 
 # The rate is constant, since nobody knows the last step. Averaging does the work of a decay.
-_PHASE = Phase(name="personal", steps=10**9, warmup=10, dropout=0.1)
+_PHASE = Phase(name="personal", steps=10**9, warmup=10)
 SCORE_AWARE = Recipe(
     network="score-aware",
+    optimizer="muon",
     clip=1.0,
     average=0.98,
     validation_batches=16,
-    phases=(replace(_PHASE, batch_size=32, learning_rate=7e-4, data={"resequence": 0.15}),),
+    phases=(replace(_PHASE, batch_size=32, learning_rate=1e-3, data={"resequence": 0.15}),),
 )
 PAPER = Recipe(
     network="paper",
     clip=1.0,
     average=0.8,
     validation_batches=12,
-    phases=(replace(_PHASE, batch_size=1, accumulation=2, dropout=0.0, data={"max_tokens": 400}),),
+    phases=(replace(_PHASE, batch_size=1, accumulation=2, data={"max_tokens": 400}),),
 )
 
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from filelock import FileLock
+from transformers import T5ForConditionalGeneration
 
 from ca_model.corpus.store import Corpus
 from ca_model.folders import read_weights
@@ -101,6 +102,9 @@ def test_the_score_aware_network_pauses_and_resumes_on_the_same_trainer(argument
     assert model_of(tmp_path / "paused") != model_of(tmp_path / "whole")
     ca_host(*arguments(tmp_path / "paused", SCORE_AWARE))
     assert model_of(tmp_path / "paused") == model_of(tmp_path / "whole")
+    ca_host(*arguments(tmp_path / "on", SCORE_AWARE), "--start", tmp_path / "whole", "--stop-at", 1)
+    ended, began = read_log(tmp_path / "whole")[-1], read_log(tmp_path / "on")[0]
+    assert began["validation_loss"] == ended["validation_loss"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it names Linux's loopback interface")
@@ -131,6 +135,14 @@ def test_the_tiny_preset_learns_in_pretraining_and_in_finetuning(corpus, tmp_pat
     for name in ("short", "infill"):
         first, *_, last = (entry["validation_loss"] for entry in log if entry["phase"] == name)
         assert last < 0.8 * first
+
+
+def test_transformers_loads_the_trained_t5(undisturbed):
+    network = T5ForConditionalGeneration.from_pretrained(undisturbed / "model")
+    weights = read_weights(undisturbed / "model")
+    assert (network.lm_head.weight.detach().numpy() == weights["shared.weight"]).all()
+    for name, weight in network.named_parameters():
+        assert (weight.detach().numpy() == weights[name]).all()
 
 
 def test_a_run_can_start_from_an_earlier_phases_model(arguments, undisturbed, tmp_path):
