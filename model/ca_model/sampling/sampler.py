@@ -25,7 +25,7 @@ from ca_model.sampling.consensus import choose
 from ca_model.sampling.decoder import Decoder, QuickDecoder
 from ca_model.sampling.nucleus import draw
 from ca_model.sampling.ruts import rut_costs
-from ca_model.sampling.steering import chord_costs, is_steered, steer
+from ca_model.sampling.steering import chord_costs, is_steered, register_costs, steer
 from ca_model.sampling.take import TakeSoFar
 
 # Drafts of a cell, shared among the takes. The first cell of a new part decides the rest of it.
@@ -100,6 +100,8 @@ def _plan(prompt: Prompt, takes: Sequence[TakeSoFar], mask: Mask, sampling: Samp
             top_p=sampling.top_p**_OPENING_BREADTH,
         )
     costs = np.array([rut_costs(take, mask) for take in takes]) + chord_costs(prompt, mask)
+    if not takes[0].is_playing(mask.track) and not mask.rules.drums:
+        costs += register_costs(mask)
     return _Plan(max(drafts // len(takes), 1), costs, sampling)
 
 

@@ -26,6 +26,8 @@ _TOWARDS_SOURCE, _AWAY_FROM_SOURCE = 5.0, 2.5  # at a closeness of 1, and of 0
 _OUTSIDE_CHORD_ON_BEAT, _OUTSIDE_CHORD = 3.5, 1.0
 _TOWARDS_PACE = 4.0  # for each doubling by which a gap misses the wish, past the leeway
 _LEEWAY = 0.5
+_STRAIN = 0.5  # for each semitone above the comfortable share of an instrument's range
+_COMFORTABLE, _WIDEST_RANGE = 0.65, 52
 
 _MOVES = np.array([*range(WAIT, LENGTH), END])
 
@@ -45,6 +47,16 @@ def chord_costs(prompt: Prompt, mask: Mask) -> Floats:
         on_beat, _OUTSIDE_CHORD_ON_BEAT, _OUTSIDE_CHORD
     )
     return costs
+
+
+def register_costs(mask: Mask) -> Floats:
+    """The cost of each pitch in a new single line, which should not live at the top of its range."""
+    allowed = max(mask.rules.pitches.values())
+    low, high = (allowed & -allowed).bit_length() - 1, allowed.bit_length() - 1
+    if mask.rules.texture != "mono" or mask.pitch_range or high - low > _WIDEST_RANGE:
+        return np.zeros(128, np.float32)
+    above = np.arange(128) - low - _COMFORTABLE * (high - low)
+    return np.asarray(_STRAIN * above.clip(0), np.float32)
 
 
 def is_steered(mask: Mask, grammar: Grammar) -> bool:

@@ -18,11 +18,13 @@ class TakeSoFar:
         self._cells: dict[tuple[int, int], Notes] = dict(score.cells())
         self._given: dict[int, set[Figure]] = defaultdict(set)
         self._written: dict[int, set[Figure]] = defaultdict(set)
+        self._new: set[tuple[int, int]] = set()
         for (_, track), notes in self._cells.items():
             self._given[track].add(figure_of(notes))
 
     def write(self, bar: int, track: int, notes: Notes) -> None:
         self._cells[bar, track] = notes
+        self._new.add((bar, track))
         self._written[track].add(figure_of(notes))
 
     def figure(self, bar: int, track: int) -> Figure:
@@ -31,9 +33,17 @@ class TakeSoFar:
     def figures(self, track: int) -> set[Figure]:
         return self._given[track] | self._written[track]
 
+    def is_playing(self, track: int) -> bool:
+        """Whether the track has notes in the context."""
+        return bool(self._given[track])
+
     def is_given(self, track: int, figure: Figure) -> bool:
         """Whether the track has this figure in the context."""
         return figure in self._given[track]
+
+    def bars_written_before(self, bar: int, track: int) -> int:
+        """How many bars in a row the model has written up to this one."""
+        return next(count for count in range(bar + 1) if (bar - 1 - count, track) not in self._new)
 
     def is_bass(self, track: int) -> bool:
         return self._instruments[track] in _BASSES

@@ -1,11 +1,12 @@
 """The score-aware T5 as the host sees it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
-from ca_host.prompts import QUARTER, Answer, CellNote, Mask, Prompt, Sampling, State
+from ca_host.prompts import QUARTER, TRACK, Answer, CellNote, Grammar, Mask, Prompt, Sampling, State
 from ca_model.compiled import Flags, Floats
 from ca_model.sampling import loss, sampler
 from ca_model.score_aware.hints import blank_hints, open_drafts
@@ -16,6 +17,9 @@ from ca_model.score_aware.sheet import open_sheet, write_cell
 from ca_model.score_aware.steps import cell_fields, take_steps
 from ca_model.score_aware.survey import survey_cell
 from ca_model.score_aware.weights import Weights
+
+# Basses, solo strings, brass but for its sections, reeds, pipes and plain synth leads.
+_ONE_VOICE = {*range(32, 44), *range(56, 61), *range(64, 82)}
 
 
 class ScoreAwareInfiller:
@@ -28,6 +32,7 @@ class ScoreAwareInfiller:
         self._weights = weights
 
     def infill(self, prompts: Sequence[Prompt], sampling: Sampling) -> list[Answer]:
+        prompts = list(map(_with_single_lines, prompts))
         return sampler.sample(_Decoder(self._weights, prompts), prompts, sampling)
 
     def nats(self, prompt: Prompt, cells: Sequence[Sequence[CellNote]]) -> float:
@@ -87,6 +92,20 @@ class _Decoder:
             write_cell(sheet, self._mask.bar, self._mask.track, notes)
             for sheet, notes in zip(self._sheets, cells, strict=True)
         ]
+
+
+def _with_single_lines(prompt: Prompt) -> Prompt:
+    """A new part for such an instrument is `mono` unless the composer says otherwise."""
+    playing = set(prompt.score.notes[:, TRACK].tolist())
+
+    def single(mask: Mask) -> Mask:
+        is_open = mask.track not in playing and not mask.rules.texture and not mask.source
+        if is_open and prompt.score.instruments[mask.track] in _ONE_VOICE:
+            rules = replace(mask.rules, texture="mono")
+            return replace(mask, rules=rules) if Grammar(rules).satisfiable else mask
+        return mask
+
+    return replace(prompt, masks=tuple(map(single, prompt.masks)))
 
 
 def _wished_onsets(mask: Mask, length: int) -> int:

@@ -9,7 +9,7 @@ from statistics import fmean, median
 import pytest
 from hypothesis import given, settings
 
-from ca_host import DRUMS, Host, HostError, Note
+from ca_host import DRUMS, Host, HostError, Note, chord_guide, continuation
 from ca_model.folders import BUNDLED
 from tests.ca_host.music import BAR, QUARTER, ask, project, track
 from tests.ca_host.test_guarantees import check_bar, requests
@@ -17,6 +17,7 @@ from tests.ca_host.test_guarantees import check_bar, requests
 HOST = Host()
 CHORDS = [(57, 60, 64), (53, 57, 60), (55, 60, 64), (55, 59, 62)] * 2
 SEEDS = range(4)
+SNARE_AND_TOMS = (38, 40, 41, 43, 45, 47, 48, 50)
 
 
 def sketch(program, notes=()):
@@ -62,6 +63,42 @@ def test_drums_keep_the_groove():
     notes = HOST.infill(ask(sketch(DRUMS, groove), 1, [4, 5])).takes[0].notes[1]
     hits = Counter((note.onset % BAR, note.pitch) for note in notes)
     assert sum(hits[hit] for hit in bar) >= 0.8 * max(len(notes), 2 * len(bar))
+
+
+def test_new_drums_end_the_phrase_with_a_fill():
+    for seed in SEEDS:
+        notes = written(DRUMS, seed=seed)
+        struck = Counter(note.onset // BAR for note in notes if note.pitch in SNARE_AND_TOMS)
+        assert struck[7] > struck[6]
+
+
+def test_a_new_cello_plays_one_line_in_its_own_register():
+    for seed in SEEDS:
+        notes = written(42, seed=seed)
+        assert len({note.onset for note in notes}) == len(notes)
+        assert median(note.pitch for note in notes) < 69
+
+
+def test_chords_lead_a_continuation():
+    song = sketch(33, written(33))
+    more = continuation(song, 4)
+    guide = chord_guide(song, "Dm E7 Bb Eb", range(8, 12))
+    tones = {(note.onset // BAR, note.pitch % 12) for note in guide.notes}
+    take = HOST.infill(replace(more, guides=(guide,), seed=0)).takes[0]
+    notes = [note for part in take.notes.values() for note in part]
+    assert fmean((note.onset // BAR, note.pitch % 12) in tones for note in notes) > 0.85
+
+
+def test_a_larger_amount_varies_more():
+    source = written(73)
+
+    def kept(amount):
+        asked = (ask(sketch(73, source), 1, range(8), variation=amount, seed=s) for s in SEEDS)
+        notes = [note for request in asked for note in HOST.infill(request).takes[0].notes[1]]
+        old = {(note.onset, note.pitch) for note in source}
+        return fmean((note.onset, note.pitch) in old for note in notes)
+
+    assert 1 > kept(0) > kept(1) + 0.25
 
 
 def test_sparse_and_busy_move_the_number_of_onsets():
