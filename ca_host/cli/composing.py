@@ -89,7 +89,13 @@ def infill(
     With no --fill or --add-track, write what the song itself asks for, such as the empty items of
     a REAPER project.
     """
-    _compose(host, requested(_read(host, song), fills, new_tracks, bars), "filled", **shared)
+    request = requested(_read(host, song), fills, new_tracks, bars)
+    if not request.fills:
+        raise HostError(
+            "Say which bars to write, as in --fill '1:5-8', or put empty MIDI items there in a "
+            "DAW's project and save it. 'ca-host inspect' lists the tracks."
+        )
+    _compose(host, request, "filled", **shared)
 
 
 @click.command("continue", epilog=_DIRECTIONS)
@@ -140,6 +146,10 @@ def vary(
     host: Host, /, song: str, fills: list[str], amount: float, bars: str | None, **shared: Any
 ) -> None:
     """Write a variation of bars that are already there."""
+    if not fills:
+        raise HostError(
+            "Say which bars to vary, as in --fill '1:5-8'. 'ca-host inspect' lists the tracks."
+        )
     _compose(host, requested(_read(host, song), fills, (), bars, amount), "varied", **shared)
 
 
@@ -185,10 +195,6 @@ def _guided(request: Request, chords: str | None) -> Request:
 def _compose(
     host: Host, request: Request, suffix: str, chords: str | None, outputs: list[str], **fields: Any
 ) -> None:
-    if not request.fills:
-        raise HostError(
-            "Say which bars to write, as in --fill '1:5-8'. 'ca-host inspect' lists the tracks."
-        )
     request = replace(_guided(request, chords), **fields)
     destinations = destinations_for(host, request, outputs, suffix)
     result = generate(host, request)

@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 
-from ca_host.bar_numbers import BARS, parse_bars
+from ca_host.bar_numbers import BARS, bar_numbers, parse_bars
 from ca_host.directions import Directions
 from ca_host.errors import HostError, did_you_mean, quoted
 from ca_host.general_midi import instrument_name
@@ -42,7 +43,7 @@ def requested(
     context = context_of(bars, len(project.bars))
     return Request(
         project=project,
-        fills=tuple(chosen) or project.fills,
+        fills=tuple(chosen) or _own_fills(project, context),
         added_tracks=tuple(added),
         context=context if context or chosen else project.context,
         variation=variation,
@@ -95,6 +96,23 @@ def find_tracks(project: Project, who: str) -> list[int]:
 def label(track: Track) -> str:
     """What to call a track: its name, or else its instrument."""
     return track.name.strip() or _instrument(track)
+
+
+def _own_fills(project: Project, context: range | None) -> tuple[Fill, ...]:
+    """What the project itself asks for, as far as that lies within `--bars`."""
+    if context is None or not project.fills:
+        return project.fills
+    cut = (
+        replace(fill, bars=tuple(bar for bar in fill.bars if bar in context))
+        for fill in project.fills
+    )
+    if within := tuple(fill for fill in cut if fill.bars):
+        return within
+    asked = bar_numbers(bar for fill in project.fills for bar in fill.bars)
+    raise HostError(
+        f"{project.name} asks for {asked}, and for nothing in {bar_numbers(context)}. "
+        "Widen --bars, or say what to write with --fill."
+    )
 
 
 def _parts(text: str, project: Project, example: str) -> tuple[str, tuple[int, ...], Directions]:

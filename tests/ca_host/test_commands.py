@@ -105,7 +105,9 @@ def test_choosing_tracks_and_bars(run, fill, cells):
         ("infill song.mid --fill 1:1 --model nope", "nope"),
         ("infill song.mid --fill 1:1 -o a.mid -o b.xyz", "No plugin can write 'b.xyz'"),
         ("infill song.mid --fill 1:1 -o no/such.mid", "folder does not exist"),
-        ("infill song.mid", "Say which bars"),
+        ("infill song.mid", "--fill '1:5-8', or put empty MIDI items"),
+        ("infill marked --bars 1-2", "asks for bars 5-6, and for nothing in bars 1-2"),
+        ("vary marked", "Say which bars to vary"),
         ("infill nothing.mid --fill 1:1", "nothing.mid"),
         ("inspect .", "folder"),
         ("continue song.mid --add 0", "from 1 to 1024"),
@@ -194,6 +196,12 @@ def test_with_no_fill_the_project_says_what_to_write_and_see(run):
     run("infill marked -o memory")
     assert run.memory.result.cells == {(1, 4), (1, 5)}
     assert len(run.model.infiller.calls[0][0].score.lengths) == 4
+
+
+def test_bars_narrows_what_the_project_asks_for(run):
+    run("infill marked --bars 1-5 -o memory")
+    assert run.memory.result.cells == {(1, 4)}
+    assert len(run.model.infiller.calls[0][0].score.lengths) == 5
 
 
 def test_varying_all_passes_over_the_silent_tracks(run):
