@@ -12,8 +12,9 @@ _LONGEST = 120  # characters; what follows is a comment
 _KEY = re.compile(r"key *= *[^\s,;/|()]*(?:[ -]+(?:harmonic|melodic|minor|major|blues)\b)*", re.I)
 _PIECE = re.compile(r"[^\s,;/|()\[\]{}_:]+")
 # A number that counts strings, bits or players, or is an ordinal, a decade or a meter, is a word.
+# So is a digit that opens a brand name, such as 8Dio.
 _NUMBER = re.compile(
-    r"""\s*(?![234]\ (?!drums|keys|strings)[a-z]+[^su\W]s\b)(\d{1,3}+)
+    r"""\s*(?!\d[a-z])(?![234]\ (?!drums|keys|strings)[a-z]+[^su\W]s\b)(\d{1,3}+)
     (?![/.:]\d|(?:st|nd|rd|th|ths|'?s|e|er|o|a)\b|[ -]?(?:bits?|cordes|saiter|bpm)\b)
     (?!(?:(?<=\b[4-8])|(?<=\b12))[ -]?(?:str(?:ing(?:ed)?|g|ng)?(?!ings|[aeiou]|ng|gs|s)|st\b))""",
     re.VERBOSE | re.IGNORECASE | re.ASCII,

@@ -216,6 +216,6 @@ _OTHER = """part main intro outro verse bridge coda theme harmony counter back c
     hi low lo mid floor pedal st mix new master bus midi inst instrument untitled copy take line
     double extra std power room pop soft hard long short text lyrics words tempo marker rights
     machine lin lyr conductor control the and for by with con von der mon man son sol song star
-    start stop end bar car pan pre per par ver mar mark over under out all one two big bad"""
+    start stop end bar car pan pre per par ver mar mark over under out all one two big bad real"""
 
 VOCABULARY = _COMMONEST | _QUALITIES | _INSTRUMENTS | _SYNTHESISED | {"other": _OTHER}
