@@ -32,7 +32,9 @@ def fresh_project(result: Result, host: Host) -> bytes:
         overhang = max(sequence.length for sequence in sequences) - project.bars[-1].end
         end = _seconds(project)[-1] + _duration(overhang, project.bars[-1].tempo, project)
         longest = [replace(one, length=project.bars[-1].end + overhang) for one in sequences]
-        lines += track_lines(_name(track, host), item_lines((0, end), longest, guids), guids)
+        # An empty item that is not muted would ask to be filled.
+        item = item_lines((0, end), longest, guids, muted=not any(take.notes for take in takes))
+        lines += track_lines(_name(track, host), item, guids)
     return "".join(indented([*lines, ">"], "", "\n")).encode()
 
 

@@ -28,11 +28,15 @@ def track_lines(name: str, items: Iterable[str], guids: Guids) -> list[str]:
 
 
 def item_lines(
-    seconds: tuple[float, float], takes: list[Sequence], guids: Guids, lane: Iterable[str] = ()
+    seconds: tuple[float, float],
+    takes: list[Sequence],
+    guids: Guids,
+    lane: Iterable[str] = (),
+    muted: bool = False,
 ) -> Iterator[str]:
     start, end = seconds
     yield from ("<ITEM", f"POSITION {start:.14f}", f"LENGTH {end - start:.14f}", "LOOP 0")
-    yield from ("ALLTAKES 0", "MUTE 0 0", *lane, f"IGUID {guids.new()}")
+    yield from ("ALLTAKES 0", f"MUTE {muted:d} 0", *lane, f"IGUID {guids.new()}")
     for number, sequence in enumerate(takes, 1):
         yield from ["TAKE"] if number > 1 else []
         yield f"NAME {quote(take_name('', number) if len(takes) > 1 else NEW_TAKE_NAME)}"

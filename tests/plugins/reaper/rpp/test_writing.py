@@ -196,6 +196,13 @@ def test_music_from_elsewhere_becomes_a_new_project(host, read, write):
     assert [note[::2] for note in heard(project)] == [(2 * at, pitch) for at, _, pitch in wanted]
 
 
+def test_a_silent_track_from_elsewhere_keeps_its_place_and_asks_for_nothing(read, write):
+    source = Project(480, (Bar(0, 1920),), (Track("(c) 1999"), Track("bass")))
+    project = read(write(result(source, [0], [(0, 480, 40)], track=1)))
+    assert [one.name for one in project.tracks] == ["(c) 1999", "bass"]
+    assert (project.fills, heard(project, 1)) == ((), [(0, 960, 40)])
+
+
 @pytest.mark.parametrize(
     "sample",
     [
