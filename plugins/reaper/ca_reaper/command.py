@@ -62,7 +62,7 @@ def install(
 
 def _warm_up(host: Host) -> None:
     """The first request on a computer compiles the model, which is better done now."""
-    click.echo("Preparing the model. The first time, this can take half a minute.")
+    click.echo("Preparing the model. The first time, this can take a minute or two.")
     piano = Track("piano", instrument=Instrument(0, "a trial"))
     project = Project(960, (Bar(0, 3840),), (piano,))
     try:
