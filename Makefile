@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet -c constraints-dev.txt
+# pip compiles what it installs, but not an editable project.
+COMPILE := $(BIN)/python -m compileall -q ca_host model plugins
 
 .PHONY: demo test lint
 
@@ -22,8 +24,10 @@ lint: .venv/development
 
 .venv/product: pyproject.toml constraints-dev.txt | .venv/pyvenv.cfg
 	$(INSTALL) -e .
+	$(COMPILE)
 	touch $@
 
 .venv/development: pyproject.toml constraints-dev.txt | .venv/pyvenv.cfg
-	$(INSTALL) --no-compile -e '.[dev]'
+	$(INSTALL) -e '.[dev]'
+	$(COMPILE)
 	touch $@ .venv/product

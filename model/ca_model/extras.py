@@ -17,6 +17,9 @@ def require(extra: Literal["train", "evaluate"]) -> None:
     if missing := [name for name in LIBRARIES[extra] if find_spec(name) is None]:
         # This Python's own pip finds ca-host installed, wherever from, and adds only the extra.
         python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+        is_large = "torch" in missing and sys.platform == "linux"
+        note = " (the README says how to get a small torch first)" if is_large else ""
         raise HostError(
-            f'This needs {", ".join(missing)}. Run: {python} -m pip install "ca-host[{extra}]"'
+            f"This needs {', '.join(missing)}{note}. "
+            f'Run: {python} -m pip install "ca-host[{extra}]"'
         )

@@ -27,7 +27,7 @@ class Reference:
         ids = torch.tensor([prompt])
         start = perf_counter()
         with torch.inference_mode():
-            self._model.generate(  # type: ignore[misc]
+            self._model.generate(
                 input_ids=ids,
                 attention_mask=torch.ones_like(ids),
                 do_sample=True,

@@ -64,7 +64,7 @@ def quantise(parts: Sequence[Part], timeline: Timeline) -> Score:
     durations = np.minimum(lines[last_bars] + stops - lines[bars] - onsets, LONGEST)
     durations[instruments[tracks] == DRUMS] = 0
     rows = [np.cumsum(keep)[bars] - 1, tracks, onsets, notes[:, KEY], durations, notes[:, FORCE]]
-    kept = [timeline.bars[index] for index in np.flatnonzero(keep)]
+    kept = [timeline.bars[index] for index in np.flatnonzero(keep).tolist()]
     return Score(
         notes=sorted_notes(np.column_stack(rows)),
         instruments=instruments,
@@ -92,7 +92,7 @@ def order_tracks(score: Score) -> Score:
     """Order the tracks by instrument, and then from the highest to the lowest."""
     tracks = score.notes[:, TRACK]
     heights = np.round(np.bincount(tracks, score.notes[:, PITCH]) / np.bincount(tracks), 2)
-    order = np.lexsort([-heights, score.instruments])
+    order = np.lexsort(np.stack([-heights, score.instruments]))
     return with_tracks(score, order, np.argsort(order))
 
 

@@ -14,12 +14,12 @@ from ca_model.extras import require
 _TEXTURES = {"given": [True], "withheld": [False], "both": [True, False]}
 
 
-class _ListOf(click.ParamType):
+class _ListOf(click.ParamType):  # type: ignore[type-arg]
     """Values with commas between them."""
 
     name = "list"
 
-    def __init__(self, kind: click.ParamType) -> None:
+    def __init__(self, kind: Any) -> None:
         self._kind = kind
 
     def convert(self, value: Any, param: Any, ctx: Any) -> list[Any]:

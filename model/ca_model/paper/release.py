@@ -105,8 +105,8 @@ def _size(folder: Path, config: dict[str, Any]) -> Size:
 
 
 def _dialect(folder: Path, config: dict[str, Any]) -> Dialect:
-    dialect: Dialect
-    for dialect in get_args(Dialect):
+    dialects: tuple[Dialect, ...] = get_args(Dialect)
+    for dialect in dialects:
         if config.get(DIALECT_KEY) == dialect:
             return dialect
     if config["d_model"] == _LARGE_WIDTH:

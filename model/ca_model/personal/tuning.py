@@ -23,13 +23,14 @@ _PATIENCE = 3  # checks in a row that bring nothing, after which it stops
 
 # The rate is constant, since nobody knows the last step. Averaging does the work of a decay.
 _PHASE = Phase(name="personal", steps=10**9, warmup=10)
+_AS_PLAYED = {"resequence": 0.15, "slices_per_piece": 1, "cells_per_slice": 3}
 SCORE_AWARE = Recipe(
     network="score-aware",
     optimizer="muon",
     clip=1.0,
     average=0.98,
     validation_batches=16,
-    phases=(replace(_PHASE, batch_size=32, learning_rate=1e-3, data={"resequence": 0.15}),),
+    phases=(replace(_PHASE, batch_size=32, learning_rate=6e-4, data=_AS_PLAYED),),
 )
 PAPER = Recipe(
     network="paper",

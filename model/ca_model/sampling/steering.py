@@ -50,7 +50,7 @@ def chord_costs(prompt: Prompt, mask: Mask) -> Floats:
 
 
 def register_costs(mask: Mask) -> Floats:
-    """The cost of each pitch in a new single line, which should not live at the top of its range."""
+    """The cost of each pitch in a new line, which should not live at the top of its range."""
     allowed = max(mask.rules.pitches.values())
     low, high = (allowed & -allowed).bit_length() - 1, allowed.bit_length() - 1
     if mask.rules.texture != "mono" or mask.pitch_range or high - low > _WIDEST_RANGE:

@@ -251,12 +251,12 @@ def _tally(votes: Tensor, proposed: Tensor, first: int, stop: int) -> Tensor:
 
 
 def _log_probability(logits: Tensor, legal: Tensor, targets: Tensor) -> Tensor:
-    return functional.cross_entropy(logits + ~legal * _NEVER, targets, reduction="none").neg()
+    return -functional.cross_entropy(logits + ~legal * _NEVER, targets, reduction="none")
 
 
 def _in_blocks(x: Tensor) -> Tensor:
     """[steps, width] as [blocks, MEMORY, width]. A step attends within its block and the last."""
-    return functional.pad(x, (0, 0, 0, -len(x) % MEMORY)).unflatten(0, (-1, MEMORY))
+    return functional.pad(x, (0, 0, 0, -len(x) % MEMORY)).reshape(-1, MEMORY, x.shape[1])
 
 
 def _with_block_before(blocks: Tensor) -> Tensor:

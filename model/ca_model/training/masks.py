@@ -70,7 +70,7 @@ def draw_mask(rng: Generator, bars: int, tracks: int, weights: Sequence[float] =
     bounds = np.multiply(weights, fitting).cumsum()
     if not bounds[-1]:
         return np.zeros((bars, tracks), bool)
-    pattern, _, _ = PATTERNS[bounds.searchsorted(rng.random() * bounds[-1], "right")]
+    pattern, _, _ = PATTERNS[int(bounds.searchsorted(rng.random() * bounds[-1], "right"))]
     return pattern(rng, bars, tracks)
 
 

@@ -84,9 +84,9 @@ def test_of_several_drafts_the_most_typical_is_kept():
 
 
 def test_a_copy_gives_way_to_a_draft_that_is_as_likely():
-    decoder = OneNoteInDrafts({60: 0.5, 64: 0.5})
-    assert shares(decoder, context=[(0, 0, 0, 60, 24, 80)], draws=30) == {64: 1}
-    assert shares(decoder, context=[(0, 0, 0, 64, 24, 80)], draws=30) == {60: 1}
+    decoder = OneNoteInDrafts({60: 1 / 3, 64: 1 / 3, 67: 1 / 3})
+    assert set(shares(decoder, context=[(0, 0, 0, 60, 24, 80)], draws=30)) == {64, 67}
+    assert 60 in shares(decoder, context=[(0, 0, 0, 72, 24, 80)], draws=30)
 
 
 @pytest.mark.parametrize("decoder", [OneNote(), OneNoteInDrafts()])
