@@ -1,6 +1,7 @@
 """The score-aware T5 as the host sees it."""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
 from itertools import groupby
 
@@ -21,6 +22,8 @@ from ca_model.score_aware.weights import Weights
 # Basses, solo strings, brass but for its sections, reeds, pipes and plain synth leads.
 _ONE_VOICE = {*range(32, 44), *range(56, 61), *range(64, 82)}
 
+_ROWS_FOR_TWO_CORES = 12  # with fewer, waking the second thread costs more than it saves
+
 
 class ScoreAwareInfiller:
     temperature = 0.75
@@ -33,15 +36,18 @@ class ScoreAwareInfiller:
 
     def infill(self, prompts: Sequence[Prompt], sampling: Sampling) -> list[Answer]:
         prompts = list(map(_with_single_lines, prompts))
-        return sampler.sample(_Decoder(self._weights, prompts), prompts, sampling)
+        with ThreadPoolExecutor(1) as second_core:
+            return sampler.sample(_Decoder(self._weights, prompts, second_core), prompts, sampling)
 
     def nats(self, prompt: Prompt, cells: Sequence[Sequence[CellNote]]) -> float:
         return loss.nats(_Decoder(self._weights, [prompt]), prompt, cells)
 
 
 class _Decoder:
-    def __init__(self, weights: Weights, prompts: Sequence[Prompt]) -> None:
-        self._weights, self._prompts = weights, prompts
+    def __init__(
+        self, weights: Weights, prompts: Sequence[Prompt], second_core: Executor | None = None
+    ) -> None:
+        self._weights, self._prompts, self._second_core = weights, prompts, second_core
         masked = [(mask.bar, mask.track) for mask in prompts[0].masks]
         self._sheets = [open_sheet(prompt.score, masked) for prompt in prompts]
 
@@ -69,6 +75,14 @@ class _Decoder:
         return new
 
     def predict(self, rows: Sequence[int], states: Sequence[State], legal: Flags) -> Floats:
+        if not self._second_core or len(rows) < _ROWS_FOR_TWO_CORES:
+            return self._predict(rows, states, legal)
+        half = len(rows) // 2
+        first = self._second_core.submit(self._predict, rows[:half], states[:half], legal[:half])
+        rest = self._predict(rows[half:], states[half:], legal[half:])
+        return np.concatenate([first.result(), rest])
+
+    def _predict(self, rows: Sequence[int], states: Sequence[State], legal: Flags) -> Floats:
         hints, takes = blank_hints(len(rows)), [self._takes[row] for row in rows]
         steps = np.array(
             [(row, state.previous) for row, state in zip(rows, states, strict=True)], np.int32
