@@ -123,8 +123,8 @@ def _write(
         legal = np.array([grammars[draft.take].legal(draft.state) for draft in drafts])
         logits = decoder.predict([draft.row for draft in drafts], states, legal)
         if steered:
-            for draft, scores in zip(drafts, logits, strict=True):
-                steer(scores, masks[draft.take], grammars[draft.take], draft.state, length)
+            for draft, scores, allowed in zip(drafts, logits, legal, strict=True):
+                steer(scores, allowed, masks[draft.take], grammars[draft.take], draft.state, length)
         numbers = np.array([draft.number for draft in drafts], np.int32)
         chances = sampling.random.random(len(drafts))
         here = costs[[draft.take for draft in drafts], [state.onset for state in states]]

@@ -18,7 +18,7 @@ from ca_host.prompts import (
     Prompt,
     State,
 )
-from ca_model.compiled import Floats
+from ca_model.compiled import Flags, Floats
 
 # In logits.
 _AWAY_FROM_FORBIDDEN = 2.5  # or a forbidden figure would be copied up to its last note
@@ -63,7 +63,9 @@ def is_steered(mask: Mask, grammar: Grammar) -> bool:
     return bool(grammar.rules.forbidden or mask.source or mask.onsets_per_quarter)
 
 
-def steer(logits: Floats, mask: Mask, grammar: Grammar, state: State, length: int) -> None:
+def steer(
+    logits: Floats, legal: Flags, mask: Mask, grammar: Grammar, state: State, length: int
+) -> None:
     """Change the logits of a cell of `length` steps in place."""
     for token in grammar.copying(state):
         logits[token] -= _AWAY_FROM_FORBIDDEN
@@ -71,7 +73,7 @@ def steer(logits: Floats, mask: Mask, grammar: Grammar, state: State, length: in
         pull = _TOWARDS_SOURCE * mask.closeness**2 - _AWAY_FROM_SOURCE * (1 - mask.closeness) ** 2
         logits[_next_in_source(mask, state)] += pull
     if mask.onsets_per_quarter and state.previous >= NOTE:
-        _pace(logits, grammar, state, length, QUARTER / mask.onsets_per_quarter)
+        _pace(logits, legal[_MOVES], state, length, QUARTER / mask.onsets_per_quarter)
 
 
 def _next_in_source(mask: Mask, state: State) -> int:
@@ -85,9 +87,8 @@ def _next_in_source(mask: Mask, state: State) -> int:
     return END
 
 
-def _pace(logits: Floats, grammar: Grammar, state: State, length: int, gap: float) -> None:
+def _pace(logits: Floats, legal: Flags, state: State, length: int, gap: float) -> None:
     """The network has the wish too, but goes by the track's other bars where they disagree."""
-    legal = grammar.legal(state)[_MOVES]
     if not legal.any():
         return
     moves, steps = _MOVES[legal], np.append(np.arange(LONGEST), length)[legal]

@@ -17,21 +17,19 @@ class TakeSoFar:
         self._instruments: list[int] = score.instruments.tolist()
         self._cells: dict[tuple[int, int], Notes] = dict(score.cells())
         self._given: dict[int, set[Figure]] = defaultdict(set)
-        self._written: dict[int, set[Figure]] = defaultdict(set)
-        self._new: set[tuple[int, int]] = set()
+        self._written: dict[int, dict[int, Figure]] = defaultdict(dict)  # by track, then bar
         for (_, track), notes in self._cells.items():
             self._given[track].add(figure_of(notes))
 
     def write(self, bar: int, track: int, notes: Notes) -> None:
         self._cells[bar, track] = notes
-        self._new.add((bar, track))
-        self._written[track].add(figure_of(notes))
+        self._written[track][bar] = figure_of(notes)
 
     def figure(self, bar: int, track: int) -> Figure:
         return figure_of(self._cells.get((bar, track), ()))
 
     def figures(self, track: int) -> set[Figure]:
-        return self._given[track] | self._written[track]
+        return self._given[track].union(self._written[track].values())
 
     def is_playing(self, track: int) -> bool:
         """Whether the track has notes in the context."""
@@ -43,7 +41,9 @@ class TakeSoFar:
 
     def bars_written_before(self, bar: int, track: int) -> int:
         """How many bars in a row the model has written up to this one."""
-        return next(count for count in range(bar + 1) if (bar - 1 - count, track) not in self._new)
+        return next(
+            count for count in range(bar + 1) if bar - 1 - count not in self._written[track]
+        )
 
     def is_bass(self, track: int) -> bool:
         return self._instruments[track] in _BASSES

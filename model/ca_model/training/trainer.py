@@ -134,15 +134,18 @@ class Trainer:
 
 def _optimizer(weights: dict[str, nn.Parameter], recipe: Recipe) -> torch.optim.Optimizer:
     """Weight decay spares biases and norms."""
-    plain = [weight for weight in weights.values() if weight.ndim <= 1]
-    shaped = {name: weight for name, weight in weights.items() if weight.ndim > 1}
-    matrices = [
-        shaped.pop(name)
-        for name in list(shaped)
-        if recipe.optimizer == "muon" and suits_muon(name, shaped[name])
-    ]
+    plain: list[Tensor] = []
+    decayed: list[Tensor] = []
+    matrices: list[Tensor] = []
+    for name, weight in weights.items():
+        if weight.ndim <= 1:
+            plain.append(weight)
+        elif recipe.optimizer == "muon" and suits_muon(name, weight):
+            matrices.append(weight)
+        else:
+            decayed.append(weight)
     groups: list[dict[str, Any]] = [
-        {"params": list(shaped.values()), "weight_decay": recipe.weight_decay},
+        {"params": decayed, "weight_decay": recipe.weight_decay},
         {"params": plain, "weight_decay": 0.0},
     ]
     if recipe.optimizer == "adafactor":
