@@ -45,7 +45,7 @@ def train(
         if (folder / CHECKPOINT).exists():
             run.resume(amend)
         run.until(min(recipe.steps, stop_at or recipe.steps))
-    trainer.accelerator.end_training()
+    trainer.finish()
 
 
 class _Run:

@@ -82,6 +82,17 @@ class Trainer:
         finally:
             self._swap_averages()
 
+    def finish(self) -> None:
+        """Leave the other processes. There can be no more steps."""
+        if self.accelerator.num_processes == 1:
+            return
+        self.accelerator.wait_for_everyone()
+        # The wrapped network must go before the process group. As the group's last owner it would
+        # hold Python's lock while it waits for Gloo's threads, which may be waiting for that lock.
+        self._network = self.task.network
+        self.accelerator.free_memory()
+        self.accelerator.end_training()
+
     def _gradients(self, phase: Phase) -> tuple[float, float]:
         accelerator = self.accelerator
         processes = accelerator.num_processes
