@@ -128,7 +128,8 @@ def _chunks(data: bytes, at: int, count: int, mended: set[str]) -> Iterator[tupl
                 if stop != stated:
                     mended.add("a wrong track length")
             yield tag, data[first:stop]
-        elif whole and tag.isalnum() and data.endswith(END_OF_TRACK, first, stop):
+        elif count > 0 and whole and tag.isalnum() and data.endswith(END_OF_TRACK, first, stop):
+            # Only while a track is missing: other kinds of chunk may end as a track does.
             count -= 1
             mended.add("a damaged track header")
             yield TRACK, data[first:stop]

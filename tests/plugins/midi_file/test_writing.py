@@ -10,6 +10,7 @@ from ca_host import DRUMS, Bar, Fill, Instrument, Note, Project, Request, Track
 from ca_host.testing import made_up_result
 from tests.plugins.midi_file.smf import (
     BAR,
+    END,
     Q,
     chunk,
     line,
@@ -79,7 +80,8 @@ def test_the_comparison_notices_a_change(read, render, old, new):
 
 def test_a_round_trip_keeps_every_byte(read, render):
     events = [name("Flöte", "cp1252"), *line(2), *enumerate(EXTRAS)]
-    data = song(track(*events), kind=0) + chunk(b"words", b"XFKM")
+    data = song(track(*events), kind=0) + chunk(b"words", b"Junk")
+    data += chunk(b"\0\xff\5\2la" + END, b"XFKM")  # laid out as a track is, yet not one
     assert render(made_up_result(read(data), [])) == data
     assert render(made_up_result(read(riff(data)), []), "new.rmi") == riff(data)
 
