@@ -82,6 +82,23 @@ def test_everything_else_survives(host, save, write):
     assert canonical(new) == canonical(old)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp437"])
+def test_a_file_keeps_its_name_where_the_archive_states_no_encoding(host, save, write, encoding):
+    path, name = save(), "audio/Flügel.wav"
+    stored = name.encode(encoding)
+    with zipfile.ZipFile(path, "a") as packed:
+        packed.writestr("x" * len(stored), b"RIFF")
+    path.write_bytes(path.read_bytes().replace(b"x" * len(stored), stored))
+    with zipfile.ZipFile(write(made_up_result(host.read(path), [(0, 0)]))) as packed:
+        assert packed.namelist() == ["project.xml", *OTHERS, name]
+
+
+def test_a_new_clip_is_not_put_among_those_timed_in_seconds(host, save, write):
+    hybrid = XML.replace('contentType="audio"', 'contentType="audio notes"')
+    result = made_up_result(host.read(save(hybrid)), [(2, 3)])
+    assert host.read(write(result)).tracks[2].notes == result.takes[0].notes[2]
+
+
 def test_a_name_stays_text(host, save, write):
     result = made_up_result(host.read(save()), [(2, 0)], added_tracks=[Track('<a b="c">&\x07')])
     assert host.read(write(result)).tracks[2].name == '<a b="c">& '

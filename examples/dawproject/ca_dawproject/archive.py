@@ -4,6 +4,7 @@ import io
 import os
 import zipfile
 import zlib
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,7 @@ MAX_FILES = 10_000
 MAX_DEPTH = 64
 PROJECT = "project.xml"
 
+_UTF8_FLAG = 0x800
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # Python unpacks the others without a bound
 
 
@@ -52,9 +54,17 @@ def unpack(path: str) -> Archive:
                 listed = archive.infolist()
                 _check(len(listed), MAX_FILES, "files")
                 _check(sum(info.file_size for info in listed) / 2**20, MAX_BYTES >> 20, "MB")
-                return Archive(tuple((info, _content(archive, info)) for info in listed))
+                return Archive(tuple((_named(info), _content(archive, info)) for info in listed))
         except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
             raise ValueError("it is not a ZIP archive, or is damaged or encrypted") from error
+
+
+def _named(info: zipfile.ZipInfo) -> zipfile.ZipInfo:
+    """Many programs store names in UTF-8 without saying so, and Python reads those as CP437."""
+    if not info.flag_bits & _UTF8_FLAG:
+        with suppress(UnicodeError):
+            info.filename = info.filename.encode("cp437").decode("utf-8")
+    return info
 
 
 def _content(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bytes:

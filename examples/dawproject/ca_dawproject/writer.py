@@ -93,7 +93,9 @@ def _add_clip(song: Song, track: Element, start: float, stop: float) -> View:
         every = _child(_child(song.root, "Arrangement"), "Lanes")
         name = track.attrib.setdefault("id", _new_id(song))
         lane = SubElement(every, "Lanes", track=name, timeUnit="beats")
-    clips = lane if lane.tag == "Clips" else _child(lane, "Clips")
+    in_beats = (one for one in (lane, *lane) if one.get("timeUnit", "beats") == "beats")
+    if (clips := next((one for one in in_beats if one.tag == "Clips"), None)) is None:
+        lane.insert(0, clips := Element("Clips"))
     clip = Element("Clip", time=str(start), duration=str(stop - start), playStart="0.0")
     clips.insert(sum(float(one.get("time", 0)) < start for one in clips), clip)
     return View(SubElement(clip, "Notes"), start, start, stop, "")
