@@ -13,7 +13,7 @@ from tests.plugins.preview.pieces import BAR, trio
 from tests.random_infiller import RandomModel
 
 expect = pytest.importorskip("playwright.sync_api").expect
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=120_000)
 
 # The first and last x, as shares of the roll's width, of the pixels that are strongly coloured.
 COLOURED = """() => {

@@ -31,6 +31,8 @@ TAP = """
 RENDER = """async ([version, seconds, rate, loop]) => {
   const context = new OfflineAudioContext(1, seconds * rate, rate);
   const offline = new Player(music, () => context, () => {});
+  // As on a busy machine, the clock has run on before the first notes are scheduled.
+  Object.defineProperty(context, "currentTime", { get: () => (offline.playing ? 0.3 : 0) });
   offline.setVersion(version);
   offline.setLoop(loop);
   offline.play();
@@ -92,7 +94,7 @@ def test_a_loop_comes_round_again(show):
 
 
 def test_takes_solo_and_mute_are_heard_while_it_plays(show):
-    page = show(trio(written=range(4), tempo=10), TAP)  # so slow that all happens within one note
+    page = show(trio(written=range(4), tempo=0.1), TAP)  # so slow that all happens within one note
     for name, pitch in [
         ("Play", "any"),
         ("Solo Flute", TAKES[0]),

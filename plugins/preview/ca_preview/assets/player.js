@@ -37,9 +37,9 @@ class Player {
     this.prepare(this.origin, this.origin + 2 * LOOKAHEAD);
     this.startTime = this.mixer.context.currentTime + START_DELAY;
     this.playing = true;
-    this.scheduled = 0;
+    this.scheduled = LOOKAHEAD;
     this.resumeHeldNotes(this.layers, 0);
-    this.advance();
+    this.schedule(this.layers, 0, this.scheduled); // late after a stall, but never skipped
     this.timer = setInterval(() => this.advance(), 50);
   }
 
