@@ -126,10 +126,12 @@ class _Staged:
             file.flush()
             os.fsync(file.fileno())
         if self._existed:
+            if keep_old:
+                shutil.copyfile(self._target, self._old)
             with suppress(OSError):  # some disks have no permissions
                 shutil.copymode(self._target, self._new)
-            if keep_old:
-                shutil.copy2(self._target, self._old)
+                if keep_old:
+                    shutil.copystat(self._target, self._old)
 
     def commit(self) -> None:
         self._committed = True  # first, in case Ctrl-C comes just after the rename

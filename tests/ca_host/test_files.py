@@ -88,6 +88,16 @@ def test_a_link_and_permissions_survive(tmp_path):
     assert (link.is_symlink(), song.read_bytes(), song.stat().st_mode & 0o777) == (1, b"new", 0o600)
 
 
+def test_files_are_replaced_on_a_disk_that_has_no_permissions(tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError(1, "Operation not permitted")
+
+    (tmp_path / "old").write_bytes(b"old")
+    monkeypatch.setattr(os, "chmod", refuse)
+    save_files({tmp_path / name: b"new" for name in ("old", "new")})
+    assert content(tmp_path) == {"old": b"new", "new": b"new"}
+
+
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize(
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
