@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -40,6 +41,7 @@ class Jobs:
         self._arrival = asyncio.Event()
         self.drafts: list[Job] = []
         self.queue: list[Job] = []  # the first is the one that runs
+        self.loaded_at = math.inf
 
     @property
     def open(self) -> list[Job]:
@@ -79,6 +81,7 @@ class Jobs:
                 await loop.run_in_executor(thread, self._host.infiller)
             except HostError as error:
                 _log.warning("Warning: %s", error)  # other models may still serve
+            self.loaded_at = time.monotonic()
             while await self._arrival.wait():
                 self._arrival.clear()
                 while self.queue:

@@ -14,7 +14,7 @@ from ca_osc.router import Router
 from ca_osc.sockets import open_port
 
 _TICK_SECONDS = 0.05
-_FAREWELL_SECONDS = 1.0
+FAREWELL_SECONDS = 1.0
 
 
 class Server(asyncio.DatagramProtocol):
@@ -88,7 +88,8 @@ class Server(asyncio.DatagramProtocol):
         for peer in list(self._connections):
             if now - peer.last_active > self._client_timeout:
                 self._drop(peer, Refusal("limit", silence))
-        if self._idle_exit is not None and now - self._last_active > self._idle_exit:
+        idle = now - max(self._last_active, self._jobs.loaded_at)
+        if self._idle_exit is not None and idle > self._idle_exit:
             self.stop()
 
     async def _converse(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
@@ -109,7 +110,7 @@ class Server(asyncio.DatagramProtocol):
             mute = [other for other in self._connections if not other.has_spoken]
             if not mute:
                 with suppress(TimeoutError):  # the first byte tells how to frame the error
-                    peer.frames.feed(await asyncio.wait_for(reader.read(1), _FAREWELL_SECONDS))
+                    peer.frames.feed(await asyncio.wait_for(reader.read(1), FAREWELL_SECONDS))
                 raise full
             self._drop(mute[0], full)
         self._connections.append(peer)
@@ -128,7 +129,7 @@ class Server(asyncio.DatagramProtocol):
         self._release(peer, error)
         peer.writer.write_eof()
         # Closing with input unread would reset the connection, and could destroy the error.
-        async with asyncio.timeout(_FAREWELL_SECONDS):
+        async with asyncio.timeout(FAREWELL_SECONDS):
             while await reader.read(65_536):
                 await asyncio.sleep(0)
 

@@ -13,6 +13,7 @@ from ca_osc import Client
 from ca_reaper.installation import PYTHON_OPTIONS, Installation
 
 START_SECONDS = 90
+_ANSWER_SECONDS = 60  # loading a model's libraries can hold up even a ping
 
 if sys.platform == "win32":
     _OWN_GROUP = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
@@ -39,7 +40,7 @@ def connect(installation: Installation, on_start: Callable[[], None]) -> Client:
 
 def _open(port: int) -> Client | None:
     try:
-        client = Client(port)
+        client = Client(port, timeout=_ANSWER_SECONDS)
     except HostError:
         return None
     try:

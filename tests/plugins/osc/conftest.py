@@ -2,7 +2,7 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from tests.plugins.osc.helpers import Probe, Wire, running
+from tests.plugins.osc.helpers import PATIENCE, Probe, Wire, running
 
 
 @pytest.fixture
@@ -17,7 +17,8 @@ def options():
 
 
 @pytest.fixture
-def server(probe, options):
+def server(probe, options, monkeypatch):
+    monkeypatch.setattr("ca_osc.server.FAREWELL_SECONDS", PATIENCE)  # a test may be slow to send
     with running(probe, **options) as server:
         yield server
 

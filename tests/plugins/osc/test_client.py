@@ -4,11 +4,11 @@ import pytest
 
 from ca_host import HostError
 from ca_osc import Client
-from tests.plugins.osc.helpers import LOOPBACK, packet, request
+from tests.plugins.osc.helpers import LOOPBACK, PATIENCE, packet, request
 
 
 def test_a_request_through_the_client(server):
-    with Client(server.port) as client:
+    with Client(server.port, timeout=PATIENCE) as client:
         assert client.ping()[0].isdigit()
         assert client.receive(timeout=0.01) is None
         for data in request():

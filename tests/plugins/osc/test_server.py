@@ -1,5 +1,9 @@
 """Limits, cancelling, and clients that misbehave."""
 
+import time
+from contextlib import closing
+from types import SimpleNamespace
+
 import pytest
 
 from ca_osc.protocol import MAX_CONNECTIONS, MAX_DRAFTS, MAX_JOBS, MAX_PER_CLIENT
@@ -161,13 +165,32 @@ def test_an_answer_is_never_answered(connect):
     assert wire.until_pong() == []
 
 
-@pytest.mark.parametrize("options", [{"client_timeout": 1.0}])
-def test_silence_is_bounded_but_waiting_is_not(connect, probe):
+@pytest.fixture
+def skip_an_hour(monkeypatch):
+    clock = SimpleNamespace(monotonic=lambda: time.monotonic() + 3600)
+    return lambda: monkeypatch.setattr("ca_osc.server.time", clock)
+
+
+def test_loading_the_model_is_not_idling(probe, skip_an_hour):
+    probe.may_load.clear()
+    with running(probe, idle_exit=3000) as server, closing(Wire(server.port, "udp")) as wire:
+        wire.send(request()[0])
+        wire.until_pong()
+        skip_an_hour()
+        assert codes([wire.receive()]) == ["limit"]  # so the server has seen the time
+        wire.send(request()[0])
+        assert codes([wire.receive()]) == ["limit"]  # and is there to see it again
+
+
+@pytest.mark.parametrize("options", [{"client_timeout": 3000}])
+def test_silence_is_bounded_but_waiting_is_not(connect, probe, skip_an_hour):
     probe.may_work.clear()
-    waiting = connect()
+    waiting, silent, unfinished = connect(), connect(), connect("udp")
     waiting.send(*request())
-    silent, unfinished = connect(), connect("udp")
     unfinished.send(request()[0])
+    for wire in waiting, silent, unfinished:
+        wire.until_pong()
+    skip_an_hour()
     assert codes([unfinished.receive(), silent.receive()]) == ["limit"] * 2
     assert silent.receive() is None
     probe.may_work.set()

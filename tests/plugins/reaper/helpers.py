@@ -1,7 +1,9 @@
 """Music for the tests, ways to answer a job, and the promises that every write must keep."""
 
+import os
 import socket
 from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
 
 from ca_host import Bar, Directions, Fill, Note, Project, Track
@@ -16,9 +18,16 @@ _TRIADS = (57, 60, 64), (53, 57, 60), (55, 60, 64), (55, 59, 62)
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """Below the ports that systems hand out, so that no other test is given it meanwhile."""
+    for port in range(20_000 + os.getpid() % 1000 * 10, 32_000):
+        with (
+            suppress(OSError),
+            socket.socket() as tcp,
+            socket.socket(type=socket.SOCK_DGRAM) as udp,
+        ):
+            tcp.bind(("127.0.0.1", port))
+            udp.bind(("127.0.0.1", port))
+            return port
 
 
 def chords(bars):

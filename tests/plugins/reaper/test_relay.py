@@ -43,15 +43,17 @@ def test_an_action_starts_a_server_which_stops_when_idle(folder, home):
     install(folder, port)
     reaper = Reaper(folder, 54, Switches())
     piano_and_bass(reaper.project).add_item(0, 4)
-    reaper.run(FILL)
+    reaper.start(FILL)
+    assert reaper.processes[0].wait(300) == 0
+    (reply,) = Resources(folder).scripts.glob("jobs/*.reply")
+    assert b"Starting ca-host" in reply.read_bytes()
+    reaper.finish()
     assert reaper.messages == [] and listen(reaper)["bass"]
-    assert "Starting ca-host" in reaper.drawn
-    assert reaper.processes[0].wait(60) == 0
     assert f"port {port}" in (home / "reaper-server.log").read_text()
     with pytest.raises(HostError, match="No server answers"):
-        for _ in range(30):
-            time.sleep(2.5)
-            Client(port).close()
+        for _ in range(1200):
+            time.sleep(0.1)
+            Client(port).close()  # only a message would keep it awake
     assert list((Resources(folder).scripts / "jobs").iterdir()) == []
 
 

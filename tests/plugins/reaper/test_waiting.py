@@ -4,6 +4,8 @@ import copy
 
 import pytest
 
+from ca_osc.packets import encode
+from ca_reaper.relay import framed
 from tests.plugins.reaper.double.project import SELECTED, Project, note
 from tests.plugins.reaper.helpers import BAR, FILL, REPLACE, assert_refused, listen, piano_and_bass
 
@@ -110,11 +112,13 @@ def test_other_work_does_not_stop_the_answer_nor_join_its_undo_step(reaper, wire
 
 def test_progress_and_warnings_are_shown(reaper, wire, item):
     assert reaper.window is None
+    wire.reply_path.write_bytes(framed([encode("/relay/status", "Starting")]))
+    reaper.step(1)
     for progress in (0, 0), (1, 4):
         wire.say(("/ca/progress", *progress))
         reaper.step(1)
     assert reaper.window == "ca-host: Replace selected items"
-    assert {"Loading the model", "Writing: 1 of 4"} <= set(reaper.drawn)
+    assert {"Starting", "Loading the model", "Writing: 1 of 4"} <= set(reaper.drawn)
     wire.say(*ANSWER[:2], ("/ca/warning", "100%s odd"), ("/ca/done", 3, 1, 7, 1.0))
     reaper.finish()
     assert reaper.console == "ca-host: 100%s odd\n"

@@ -231,6 +231,14 @@ def test_continuing_never_overwrites_later_notes(reaper, wire):
     assert_refused(reaper, "Bar 5 of 'piano' has notes", text)
 
 
+def test_a_continuation_that_hangs_over_ends_at_a_later_note_of_its_key(reaper, wire):
+    reaper.project.add_track("bass").add_item(0, 12, note(0, 1, 45), note(8.5, 1, 40))
+    reaper.project.select_time(0, 4)
+    wire.will_write(1, [2], [(BAR, 2 * BAR, 40)])
+    perform(reaper, wire, CONTINUE)
+    assert [note.stop for note in listen(reaper)["bass"]] == [960, 2 * BAR + 480, 2 * BAR + 1440]
+
+
 @pytest.mark.parametrize("kind", [(54, Switches())])  # REAPER 6 has no lanes
 def test_notes_are_never_put_in_a_silent_lane(reaper, wire):
     reaper.project.add_track("bass", lanes=0b10).add_item(0, 8, *line(2, -2), lane=1)

@@ -22,7 +22,7 @@ class Reaper(Editing):
         self.project = Project()
         self.tabs = [self.project]
         self.scripts, self.current, self.processes = [], None, []
-        self.clock = self.open_blocks = self.frozen = self.redraws = 0
+        self.clock = self.open_blocks = self.frozen = 0
         self.messages, self.console, self.dialogs = [], "", []
         self.typing = []  # for each dialog to come: what to type in which fields, or None to cancel
         self.window, self.drawn, self.keys = None, [], []

@@ -241,7 +241,7 @@ class Editing:
         self.frozen += change
 
     def UpdateArrange(self):
-        self.redraws += 1
+        pass
 
     def UpdateItemInProject(self, _):
-        self.redraws += 1
+        pass

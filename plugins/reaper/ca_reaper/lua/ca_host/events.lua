@@ -2,9 +2,9 @@
 --
 -- A source is { notes, others, length }. An event is { tick, flags, message, order }, and a note
 -- is { on, off, channel, key, velocity, muted }. Events that are not notes pass through unread.
-local events = { SELECTED = 1, MUTED = 2 }
+local events = { MUTED = 2 }
 
-local SELECTED, MUTED = events.SELECTED, events.MUTED
+local SELECTED, MUTED = 1, events.MUTED
 local RECORD = "i4Bs4"
 local END_MARKER = "\xB0\x7B\x00"
 

@@ -30,9 +30,10 @@ local function by_key(notes, channel)
   return lines
 end
 
--- Two notes of one key must not overlap, or REAPER pairs their ends wrongly. The server knows the
--- notes that are heard, so only rounding brings a new one into them; the silent ones give way.
-local function fit(line, start, stop)
+-- Two notes of one key must not overlap, or REAPER pairs their ends wrongly. A new note makes room
+-- for those that are heard, which it meets by rounding or because the server was not sent them.
+-- The silent ones give way. `heard_stop` is in the project's ticks.
+local function fit(line, start, stop, heard_stop)
   for _, other in ipairs(line) do
     if other.on.tick < stop and other.off.tick > start then
       if not other.onset then
@@ -40,11 +41,11 @@ local function fit(line, start, stop)
       elseif other.on.tick <= start then
         start, stop = other.off.tick, math.max(stop, other.off.tick + 1)
       else
-        stop = other.on.tick
+        stop, heard_stop = other.on.tick, math.min(heard_stop, other.onset)
       end
     end
   end
-  return start, stop
+  return start, stop, heard_stop
 end
 
 -- `frame` has the take's `left` and `right` edges in source ticks, the `shift` of the old events,
@@ -61,9 +62,10 @@ return function(edit, notes, frame)
     end
     local start = math.max(first, math.min(frame.tick(note.onset), last - 1))
     local stop = math.max(start + 1, math.min(frame.tick(note.stop), last))
-    start, stop = fit(lines[key], start, stop)
+    local heard_stop
+    start, stop, heard_stop = fit(lines[key], start, stop, note.stop)
     local new = events.new_note(start, stop, edit.channel, key, note.velocity)
-    new.onset, new.stop, new.pitch = note.onset, note.stop, note.pitch
+    new.onset, new.stop, new.pitch = note.onset, heard_stop, note.pitch
     table.insert(lines[key], new)
     table.insert(source.notes, new)
   end

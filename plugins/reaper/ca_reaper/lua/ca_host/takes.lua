@@ -59,7 +59,7 @@ local function write_take(take, edit, notes, is_copy)
 end
 
 -- The events of every take, by GUID.
-function takes.buffers(item)
+local function buffers_of(item)
   local buffers = {}
   for index = 0, reaper.CountTakes(item) - 1 do
     local take = reaper.GetTake(item, index)
@@ -110,11 +110,11 @@ function takes.write(project, item, target, edit)
     written[1] = model
   end
   if #written < #target.takes then
-    local others = takes.buffers(item)
+    local others = buffers_of(item)
     for _, take in ipairs(add_takes(item, model, #target.takes - #written)) do
       written[#written + 1] = write_take(take, edit, target.takes[#written + 1], true)
     end
-    local now = takes.buffers(item)
+    local now = buffers_of(item)
     for guid, buffer in pairs(others) do
       if not now[guid] or events.encode(events.decode(now[guid])) ~= events.encode(events.decode(buffer)) then
         refused()
