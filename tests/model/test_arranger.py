@@ -133,6 +133,16 @@ def test_the_bass_stays_low_and_states_each_chord():
     assert np.mean(states) > 0.95
 
 
+def test_the_bass_leaves_the_root_in_most_bars_but_not_all(scores):
+    moves = [
+        len({pitch % 12 for _, pitch, _ in notes}) > 1
+        for score in scores
+        for (_, track), notes in score.cells().items()
+        if 32 <= score.instruments[track] < 40
+    ]
+    assert 0.6 < np.mean(moves) < 0.8
+
+
 def test_the_bass_plays_with_the_kick(scores):
     together = []
     for score in scores:
@@ -175,7 +185,7 @@ def test_pushed_chords_are_tied_over_the_bar_line():
 
 
 def test_styles_have_their_own_feel():
-    assert np.isin(drum_onsets(in_style("pop"), [37, 38]), [24, 72]).mean() > 0.7
+    assert np.isin(drum_onsets(in_style("pop", 40), [37, 38]), [24, 72]).mean() > 0.7
     assert (drum_onsets(in_style("dance"), [36]) % 24 == 0).mean() > 0.85
     assert (drum_onsets(in_style("swing"), [42, 51]) % 24 == 16).mean() > 0.15
     assert {(s.lengths[0], s.beats[0]) for s in in_style("waltz", 3)} == {(72, 24)}

@@ -1,9 +1,9 @@
 """The bass. Symbols are the degrees of `chords.degree`, and `a` approaches the next note."""
 
 from ca_model.arranger.chords import at_or_above, degree, nearest, step_from
-from ca_model.arranger.dice import Idioms
+from ca_model.arranger.dice import Dice, Idioms
 from ca_model.arranger.player import Player, Stroke
-from ca_model.arranger.rhythm import EIGHTH, Figure, read
+from ca_model.arranger.rhythm import EIGHTH, Figure, Hit, read
 from ca_model.arranger.song import Note, Section
 
 LINES = Idioms("""
@@ -89,6 +89,8 @@ compound 1 1-- --1 1-- 135
 
 _ON_THE_KICK = ("eighths", "rock", "ballad", "sixteenths", "funk", "compound")
 _FILLS = (". . . 5a", ". . 1 aa", ". . 1a aa", ". . 85 3a", ". . 1 a", ". . 13 5a", ". . 1 8")
+# What a player reaches for besides the root: the fifth and octave, the chord, the pentatonic box.
+_REACHES = {"55v8": 4, "3558v": 3, "5678wv": 2, "2356v": 1.5, "345w": 1}
 
 
 def bass(player: Player) -> list[Note]:
@@ -96,9 +98,15 @@ def bass(player: Player) -> list[Note]:
     low = dice.pick({24: 1, 26: 2.5, 28: 8, 29: 3, 31: 5, 33: 4, 35: 1.5, 36: 1})
     symbols = dice.pick({"1": 3, "11115a": 4, "1158va": 3, "11358aa": 1})
     wanders = player.looseness * dice.choice((0, 0.3, 0.8))
-    leads_in = player.looseness * dice.choice((0, 0.6, 1.3))
+    tuneful = dice.pick({0: 2.5, 0.25: 3, 0.5: 3, 0.8: 1.5})
+    leads_in = (player.looseness + tuneful / 2) * dice.choice((0, 0.6, 1.3))
+    reach = dice.pick(_REACHES)
+
+    def plan(section: Section) -> Figure:
+        return _off_the_root(_line(player, section, symbols), song.meter.bar, reach, tuneful, dice)
+
     strokes: list[Stroke] = []
-    for section, figure in player.plans(lambda section: _line(player, section, symbols)):
+    for section, figure in player.plans(plan):
         strokes += _with_fills(
             player, section, player.strokes(section, section.riff or figure, symbols)
         )
@@ -132,6 +140,22 @@ def _line(player: Player, section: Section, symbols: str) -> Figure:
         ]
         return Figure(tuple(hits), section.kick.span)
     return player.figure(LINES, symbols)
+
+
+def _off_the_root(figure: Figure, bar: int, reach: str, tuneful: float, dice: Dice) -> Figure:
+    """The player's own line: it states the root, and leaves it more freely as the bar goes on."""
+    figure = figure.looped(bar * dice.pick({1: 3, 2: 2}))
+    hits: list[Hit] = []
+    for at, length, symbol in figure.hits:
+        ends_bar = (at + length) % bar == 0
+        if at % bar and symbol == "1" and dice.chance(tuneful * (0.25 + at % bar / bar)):
+            symbol = "a" if ends_bar and dice.chance(0.4) else dice.choice(reach)
+        if ends_bar and length >= 4 * EIGHTH and dice.chance(tuneful * 0.6):
+            pick_up = dice.choice((EIGHTH, 2 * EIGHTH))
+            hits.append((at, length - pick_up, symbol))
+            at, length, symbol = at + length - pick_up, pick_up, dice.choice(reach + "aaa")
+        hits.append((at, length, symbol))
+    return Figure(tuple(hits), figure.span)
 
 
 def _with_fills(player: Player, section: Section, strokes: list[Stroke]) -> list[Stroke]:
