@@ -17,12 +17,14 @@ _RHYTHM = 0.1  # for each onset that differs
 _VARIETY = 0.7  # for each nat between the entropies of the pitch classes
 _COPY = 0.1
 _DOUBLING = 0.05
+_DOUBLING_IN_COUNTERPOINT = 0.5  # more, where the given parts never double each other
 _STUCK = 0.3
 _WISH = 2.0  # for each doubling by which the number of onsets misses `sparse` or `busy`
 _AMOUNT = 2.0  # times how far a variation is from the likeness that was asked for
 _LEAST_LIKENESS, _MOST_LIKENESS = 0.25, 0.95
 
 _STUCK_NOTES = 6
+_BAND_DOUBLING = 0.4  # given parts that double each other this often are no counterpoint
 
 
 class _Traits(NamedTuple):
@@ -45,11 +47,18 @@ def choose(take: TakeSoFar, mask: Mask, drafts: Mapping[Figure, int]) -> Figure:
     if not mask.rules.drums:
         heard = take.figures(mask.track)
         others = {(onset, pitch % 12) for onset, pitch, _ in take.backing(mask.bar, mask.track)}
+        doubling = _doubling_price(take, mask)
         for figure in merits:
             doubled = sum((onset, pitch % 12) in others for onset, pitch in figure) / len(figure)
-            merits[figure] -= _COPY * (figure in heard) + _DOUBLING * doubled
+            merits[figure] -= _COPY * (figure in heard) + doubling * doubled
             merits[figure] -= _STUCK * _is_stuck(take, mask, figure)
     return max(merits, key=merits.__getitem__)
+
+
+def _doubling_price(take: TakeSoFar, mask: Mask) -> float:
+    if take.has_drums or take.is_bass(mask.track) or take.doubling is None:
+        return _DOUBLING
+    return _DOUBLING + _DOUBLING_IN_COUNTERPOINT * max(1 - take.doubling / _BAND_DOUBLING, 0)
 
 
 def _off_the_mark(take: TakeSoFar, mask: Mask, draft: _Traits) -> float:

@@ -31,7 +31,7 @@ def draw(
     for row in range(len(logits)):
         weights = np.zeros(CELL_TOKENS)
         total, normaliser = _temper(logits[row], legal[row], pitch_costs[row], temperature, weights)
-        tokens, running = _nucleus(weights, top_p * total)
+        tokens, running = _nucleus(weights, total, top_p)
         taken = 0
         for place, token in enumerate(tokens):
             reached = math.ceil(running[place] / running[-1] * drafts[row] - chances[row])
@@ -80,20 +80,25 @@ def _temper(
 
 
 @inner
-def _nucleus(weights: Doubles, wanted: float) -> tuple[Ints, Doubles]:
-    """The likeliest tokens that weigh `wanted` together, and the running sum of their weights."""
+def _nucleus(weights: Doubles, total: float, top_p: float) -> tuple[Ints, Doubles]:
+    """The likeliest tokens that weigh `top_p` of the total, and their weights' running sum."""
+    wanted = top_p * total
+    floor = (total - wanted) / (CELL_TOKENS + 1)  # all the lighter ones together are not needed
+    tokens, running, candidates = np.empty(CELL_TOKENS, np.int32), np.empty(CELL_TOKENS), 0
+    for token in range(CELL_TOKENS):
+        if weights[token] > floor:
+            tokens[candidates], running[candidates] = token, weights[token]
+            candidates += 1
     # They are few, so taking the likeliest again and again beats sorting.
-    tokens, running = np.empty(CELL_TOKENS, np.int32), np.empty(CELL_TOKENS)
     size, covered = 0, 0.0
-    while size == 0 or covered < wanted:
-        likeliest, most = 0, 0.0
-        for token in range(CELL_TOKENS):
-            if weights[token] > most:
-                likeliest, most = token, weights[token]
-        if not most:
-            break
+    while size < candidates and (size == 0 or covered < wanted):
+        likeliest, most = size, running[size]
+        for place in range(size + 1, candidates):
+            if running[place] > most:
+                likeliest, most = place, running[place]
         covered += most
-        tokens[size], running[size], weights[likeliest] = likeliest, covered, 0
+        tokens[size], tokens[likeliest] = tokens[likeliest], tokens[size]
+        running[likeliest], running[size] = running[size], covered
         size += 1
     if size == 0:
         raise FloatingPointError("the model's output is not a number")

@@ -1,7 +1,8 @@
 """What one take holds so far: the context, and the cells that have been written into it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from ca_host import DRUMS
 from ca_host.prompts import CellNote, Figure, Score, figure_of
@@ -15,7 +16,8 @@ class TakeSoFar:
     def __init__(self, score: Score) -> None:
         self.lengths: list[int] = score.lengths.tolist()
         self._instruments: list[int] = score.instruments.tolist()
-        self._cells: dict[tuple[int, int], Notes] = dict(score.cells())
+        self._context = score.cells()
+        self._cells: dict[tuple[int, int], Notes] = dict(self._context)
         self._given: dict[int, set[Figure]] = defaultdict(set)
         self._written: dict[int, dict[int, Figure]] = defaultdict(dict)  # by track, then bar
         for (_, track), notes in self._cells.items():
@@ -47,6 +49,22 @@ class TakeSoFar:
 
     def is_bass(self, track: int) -> bool:
         return self._instruments[track] in _BASSES
+
+    @cached_property
+    def doubling(self) -> float | None:
+        """The share of the context's notes that double another track's. None if too few play."""
+        cells = [
+            {(bar, onset, pitch % 12) for onset, pitch, _ in notes}
+            for (bar, track), notes in self._context.items()
+            if self._instruments[track] != DRUMS
+        ]
+        players = Counter(next(iter(cell))[0] for cell in cells)
+        notes = Counter(note for cell in cells for note in cell if players[note[0]] > 1)
+        return sum(n for n in notes.values() if n > 1) / notes.total() if notes else None
+
+    @property
+    def has_drums(self) -> bool:
+        return DRUMS in self._instruments
 
     def backing(self, bar: int, track: int) -> Iterator[CellNote]:
         """The notes that the other pitched tracks start in a bar."""

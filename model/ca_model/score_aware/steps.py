@@ -156,9 +156,10 @@ def _hear(survey: Survey, draft: Draft, hints: Hints, row: int, last: int, lengt
 def _hear_unspent(pitches: Floats, floor: int, heard: Floats) -> None:
     """The evidence that the chord goes on above its highest note."""
     for view in range(len(_UNSPENT_VIEWS)):
+        total = above = most = np.float32(0)
         for row in range(PITCHES):
             evidence = pitches[row, _UNSPENT_VIEWS[view]]
-            heard[view] += evidence / 4
-            if row + LOWEST_PITCH > floor:
-                heard[4 + view] += evidence / 4
-                heard[8 + view] = max(heard[8 + view], evidence)
+            total += evidence
+            if evidence and row + LOWEST_PITCH > floor:
+                above, most = above + evidence, max(most, evidence)
+        heard[view], heard[4 + view], heard[8 + view] = total / 4, above / 4, most

@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from ca_host import DRUMS
 from ca_host.prompts import (
     CELL_TOKENS,
     END,
@@ -52,16 +53,19 @@ class OneNoteInDrafts(OneNote):
         return self.rows - 1
 
 
-def prompt(context=()):
+def prompt(context=(), instruments=(0,)):
     lengths = np.full(2, 96, np.int32)
-    score = Score(sorted_notes(context), np.array([0]), lengths, lengths // 4, np.full(2, 120.0))
+    score = Score(
+        sorted_notes(context), np.array(instruments), lengths, lengths // 4, np.full(2, 120.0)
+    )
     return Prompt(score, (Mask(bar=1, track=0, rules=Rules.free(96)),), (0, 0))
 
 
-def shares(decoder, temperature=1.0, top_p=1.0, context=(), draws=600):
+def shares(decoder, temperature=1.0, top_p=1.0, context=(), draws=600, instruments=(0,)):
     random = np.random.default_rng(0)
     sampling = Sampling(temperature=temperature, top_p=top_p, random=random, cell_done=lambda: None)
-    answers = (sampler.sample(decoder, [prompt(context)], sampling)[0] for _ in range(draws))
+    asked = prompt(context, instruments)
+    answers = (sampler.sample(decoder, [asked], sampling)[0] for _ in range(draws))
     counts = Counter(answer.cells[0][0][1] for answer in answers)
     return {pitch: count / draws for pitch, count in counts.items()}
 
@@ -79,6 +83,11 @@ def test_top_p_cuts_the_tail():
     assert shares(OneNote(), top_p=0.8) == pytest.approx({60: 2 / 3, 64: 1 / 3}, abs=0.05)
 
 
+def test_the_least_top_p_leaves_the_likeliest_of_many_even_choices():
+    odds = dict.fromkeys(range(128), 1.0) | {99: 1.01}
+    assert shares(OneNote(odds), top_p=1e-9, draws=5) == {99: 1}
+
+
 def test_of_several_drafts_the_most_typical_is_kept():
     assert shares(OneNoteInDrafts(), draws=30) == {60: 1}
 
@@ -87,6 +96,17 @@ def test_a_copy_gives_way_to_a_draft_that_is_as_likely():
     decoder = OneNoteInDrafts({60: 1 / 3, 64: 1 / 3, 67: 1 / 3})
     assert set(shares(decoder, context=[(0, 0, 0, 60, 24, 80)], draws=30)) == {64, 67}
     assert 60 in shares(decoder, context=[(0, 0, 0, 72, 24, 80)], draws=30)
+
+
+@pytest.mark.parametrize(
+    ("instruments", "second_voice", "kept"),
+    [((40, 41, 42), 43, 64), ((40, 41, 42), 36, 60), ((40, 41, 42, DRUMS), 43, 60)],
+    ids=["counterpoint", "octaves", "a band"],
+)
+def test_a_new_voice_doubles_another_only_where_that_is_the_custom(instruments, second_voice, kept):
+    context = [(1, 1, 0, 48, 24, 80), (1, 2, 0, second_voice, 24, 80)]
+    decoder = OneNoteInDrafts({60: 0.6, 64: 0.4})
+    assert shares(decoder, context=context, draws=10, instruments=instruments) == {kept: 1}
 
 
 @pytest.mark.parametrize("decoder", [OneNote(), OneNoteInDrafts()])
