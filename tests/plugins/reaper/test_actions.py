@@ -75,6 +75,15 @@ def test_try_again_spares_notes_that_the_user_has_edited(reaper, wire, bass):
     assert_refused(reaper, "Bar 4 of 'bass' has been edited", reaper.text())
 
 
+def test_try_again_spares_notes_added_to_a_bar_that_was_left_silent(reaper, wire, bass):
+    bass.items[0].take.name = "keep-rhythm"
+    perform(reaper, wire, REPLACE)
+    assert wire.cells() == {"bass": [1, 2]}
+    reaper.project.track("bass").add_item(8, 12, *line(1, -2))
+    reaper.start(AGAIN)
+    assert_refused(reaper, "Bar 3 of 'bass' has been edited", reaper.text())
+
+
 def test_try_again_needs_an_earlier_request(reaper, wire, bass):
     reaper.start(AGAIN)
     assert_refused(reaper, "nothing to try again", reaper.text())

@@ -17,8 +17,8 @@ from ca_reaper.rpp.tempo import TICKS
 
 # What a new take shares with the one that it was made from.
 _TAKE_KEYS = {
-    *("TAKEVOLPAN", "PLAYRATE", "CHANMODE", "TAKECOLOR", "SM", "<SOURCE", "<TAKEFX"),
-    *("<VOLENV", "<PANENV", "<MUTEENV", "<PITCHENV"),
+    *("TAKEVOLPAN", "PLAYRATE", "CHANMODE", "TAKECOLOR", "SM", "<SOURCE"),
+    *("<TAKEFX", "TAKEFX_NCH", "<VOLENV", "<PANENV", "<MUTEENV", "<PITCHENV"),
 }
 _GUID_KEYS = {"GUID", "EGUID", "FXID"}
 

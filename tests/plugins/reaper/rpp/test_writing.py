@@ -103,6 +103,13 @@ def test_several_takes_become_reaper_takes_beside_the_original(read, write):
     assert len(guids) == len(set(guids)) == 4
 
 
+def test_a_new_take_has_the_effects_of_the_old_one(read, write):
+    effects = ["<TAKEFX", "SHOW 0", ">", "TAKEFX_NCH 4"]
+    project = read(rpp(track("piano", item(0, 4, RIFF, more=effects))))
+    new = write(result(project, [1], [(BAR, 9, 70)], [(BAR, 9, 71)]))
+    assert [new.count(line) for line in (b"SHOW 0", b"TAKEFX_NCH 4")] == [3, 3]
+
+
 @pytest.mark.parametrize("items", [[item(0, 2)], [item(2, 2)]], ids=["empty item", "no item"])
 def test_takes_where_nothing_was(read, write, items):
     new = write(result(read(rpp(track("piano", *items))), [0], [(0, 9, 70)], [(0, 9, 71)]))

@@ -41,10 +41,19 @@ local function first_request(song, plan, cells)
   local last = { verb = plan.verb, context = song.context or false, tracks = {} }
   for number, set in pairs(cells) do
     local track = song.tracks[number]
-    local part = { fills = {}, known = {}, notes = notes_in(track.items, set, true) }
-    for _, fill in ipairs(plan.fills) do
-      part.fills[#part.fills + 1] = fill.track == number and fill or nil
+    local part = { fills = {}, known = {} }
+    for bar in pairs(set) do
+      part.known[bar] = {}
     end
+    for _, fill in ipairs(plan.fills) do
+      if fill.track == number then
+        part.fills[#part.fills + 1] = fill
+        for bar = fill.first, fill.last do -- those that the answer left silent too
+          part.known[bar] = {}
+        end
+      end
+    end
+    part.notes = notes_in(track.items, part.known, true)
     if plan.verb == "continue" then
       part.fills, last.verb = bars.runs(set), "infill"
       last.context = last.context and { first = last.context.first, last = part.fills[#part.fills].last }
@@ -57,13 +66,12 @@ end
 -- `written[track][take]` lists the records of the items as they now are.
 function memory.save(song, plan, cells, written)
   local last = plan.earlier or first_request(song, plan, cells)
-  for number, set in pairs(cells) do
+  for number in pairs(cells) do
     local known = last.tracks[song.tracks[number].guid].known
     for _, records in pairs({ [0] = song.tracks[number].items, table.unpack(written[number]) }) do
       local sums = digests(records)
-      for bar in pairs(set) do
-        known[bar] = known[bar] or {}
-        known[bar][sums[bar] or 0] = true
+      for bar, seen in pairs(known) do
+        seen[sums[bar] or 0] = true
       end
     end
   end
