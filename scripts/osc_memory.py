@@ -50,10 +50,10 @@ def ask(port: int, number: int) -> float:
         client.send("/ca/bars", number, 1, 1, 960, 2, 4, 120)
         client.send("/ca/track", number, 1, "piano")
         client.send("/ca/track", number, 2, "bass")
-        pitches = 48 + number % 37, 48 + number // 37 % 37
-        client.send("/ca/notes", number, 1, 0, 480, pitches[0], 90, 480, 480, pitches[1], 90)
+        for place, onset in enumerate((0, 320, 640)):
+            client.send("/ca/notes", number, 1, onset, 320, 40 + number // 47**place % 47, 90)
         client.send("/ca/fill", number, 2, 1, 1, "mono")
-        client.send("/ca/infill", number, 5)
+        client.send("/ca/infill", number, 7)
         while (reply := client.receive()) and reply.address not in ("/ca/done", "/ca/error"):
             pass
     if not reply or reply.address == "/ca/error":

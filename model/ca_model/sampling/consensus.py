@@ -6,7 +6,7 @@ are also the dullest, so repeating a bar, doubling a part and sticking on a note
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import NamedTuple
 
 from ca_host.prompts import QUARTER, Figure, Mask, figure_of
@@ -19,11 +19,13 @@ _COPY = 0.1
 _DOUBLING = 0.05
 _DOUBLING_IN_COUNTERPOINT = 0.5  # more, where the given parts never double each other
 _STUCK = 0.3
+_STUCK_BASS = 0.7
+_RHYTHM_DRIFT, _VARIETY_DRIFT = 0.07, 1.0  # from the drafts of a new part's first bar
 _WISH = 2.0  # for each doubling by which the number of onsets misses `sparse` or `busy`
 _AMOUNT = 2.0  # times how far a variation is from the likeness that was asked for
 _LEAST_LIKENESS, _MOST_LIKENESS = 0.25, 0.95
 
-_STUCK_NOTES = 6
+_STUCK_NOTES, _STUCK_BASS_NOTES = 6, 3
 _BAND_DOUBLING = 0.4  # given parts that double each other this often are no counterpoint
 
 
@@ -33,26 +35,56 @@ class _Traits(NamedTuple):
     entropy: float
 
 
-def choose(take: TakeSoFar, mask: Mask, drafts: Mapping[Figure, int]) -> Figure:
-    """The best of these figures. Each comes with the number of drafts that wrote it."""
-    if len(drafts) == 1:
-        return next(iter(drafts))
-    traits = {figure: _traits(figure, mask.rules.drums) for figure in drafts}
-    total = sum(drafts.values())
-    merits = {
-        figure: sum(n * _agreement(own, traits[other]) for other, n in drafts.items()) / total
-        - _off_the_mark(take, mask, own)
-        for figure, own in traits.items()
+_Weighted = list[tuple[_Traits, float]]
+
+
+class Judge:
+    """Chooses the cells of one take.
+
+    Each bar of a new part follows from the last, so its chance turns add up. The many drafts of its
+    first bar show what suits the piece, and later bars are held to them too.
+    """
+
+    def __init__(self, take: TakeSoFar) -> None:
+        self._take = take
+        self._openings: dict[Hashable, _Weighted] = {}
+
+    def choose(self, mask: Mask, drafts: Mapping[Figure, int]) -> Figure:
+        """The best of these figures. Each comes with the number of drafts that wrote it."""
+        take, total = self._take, sum(drafts.values())
+        traits = {figure: _traits(figure, mask.rules.drums) for figure in drafts}
+        rivals = [(traits[figure], number / total) for figure, number in drafts.items()]
+        length = take.lengths[mask.bar]
+        kind_of_bar = mask.track, mask.rules.texture, mask.onsets_per_quarter, length
+        opening = self._openings.get(kind_of_bar, [])
+        if not take.figures(mask.track) and not mask.source:
+            self._openings[kind_of_bar] = rivals
+        if len(drafts) == 1:
+            return next(iter(drafts))
+        dullness = _dullness(take, mask, drafts)
+        return max(
+            drafts,
+            key=lambda figure: (
+                sum(share * _agreement(traits[figure], other) for other, share in rivals)
+                - sum(share * _drift(traits[figure], other) for other, share in opening)
+                - _off_the_mark(take, mask, traits[figure])
+                - dullness[figure]
+            ),
+        )
+
+
+def _dullness(take: TakeSoFar, mask: Mask, figures: Iterable[Figure]) -> dict[Figure, float]:
+    if mask.rules.drums:
+        return dict.fromkeys(figures, 0.0)
+    heard, doubling = take.figures(mask.track), _doubling_price(take, mask)
+    others = {(onset, pitch % 12) for onset, pitch, _ in take.backing(mask.bar, mask.track)}
+    return {
+        figure: _COPY * (figure in heard)
+        + doubling * sum((onset, pitch % 12) in others for onset, pitch in figure) / len(figure)
+        + _STUCK * _is_stuck(take, mask, figure)
+        + _STUCK_BASS * _is_stuck_bass(take, mask, figure)
+        for figure in figures
     }
-    if not mask.rules.drums:
-        heard = take.figures(mask.track)
-        others = {(onset, pitch % 12) for onset, pitch, _ in take.backing(mask.bar, mask.track)}
-        doubling = _doubling_price(take, mask)
-        for figure in merits:
-            doubled = sum((onset, pitch % 12) in others for onset, pitch in figure) / len(figure)
-            merits[figure] -= _COPY * (figure in heard) + doubling * doubled
-            merits[figure] -= _STUCK * _is_stuck(take, mask, figure)
-    return max(merits, key=merits.__getitem__)
 
 
 def _doubling_price(take: TakeSoFar, mask: Mask) -> float:
@@ -82,6 +114,15 @@ def _is_stuck(take: TakeSoFar, mask: Mask, figure: Figure) -> bool:
     return is_line and len(pitches) >= _STUCK_NOTES and len(set(pitches)) <= 2
 
 
+def _is_stuck_bass(take: TakeSoFar, mask: Mask, figure: Figure) -> bool:
+    """Whether a new bass hammers on one note, after a bar that had only one too."""
+    if not take.is_bass(mask.track) or take.is_playing(mask.track) or mask.source:
+        return False
+    bars = (take.figure(mask.bar - 1, mask.track), figure)
+    is_level = all(len({pitch % 12 for _, pitch in bar}) == 1 for bar in bars)
+    return is_level and len(figure) >= _STUCK_BASS_NOTES
+
+
 def _traits(figure: Figure, drums: bool) -> _Traits:
     counts = () if drums else Counter(pitch % 12 for _, pitch in figure).values()
     entropy = sum(count / len(figure) * math.log(len(figure) / count) for count in counts)
@@ -98,3 +139,8 @@ def _agreement(one: _Traits, two: _Traits) -> float:
         - _RHYTHM * len(one.onsets ^ two.onsets)
         - _VARIETY * abs(one.entropy - two.entropy)
     )
+
+
+def _drift(one: _Traits, two: _Traits) -> float:
+    rhythm, variety = len(one.onsets ^ two.onsets), abs(one.entropy - two.entropy)
+    return _RHYTHM_DRIFT * rhythm + _VARIETY_DRIFT * variety

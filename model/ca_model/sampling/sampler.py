@@ -21,11 +21,11 @@ from ca_host.prompts import (
     State,
 )
 from ca_model.compiled import Floats
-from ca_model.sampling.consensus import choose
+from ca_model.sampling.consensus import Judge
 from ca_model.sampling.decoder import Decoder, QuickDecoder
 from ca_model.sampling.nucleus import draw
 from ca_model.sampling.ruts import rut_costs
-from ca_model.sampling.steering import chord_costs, is_steered, register_costs, steer
+from ca_model.sampling.steering import chord_costs, is_steered, key_costs, register_costs, steer
 from ca_model.sampling.take import TakeSoFar
 
 # Drafts of a cell, shared among the takes. The first cell of a new part decides the rest of it.
@@ -65,6 +65,7 @@ def sample(decoder: Decoder, prompts: Sequence[Prompt], sampling: Sampling) -> l
     """Write every mask of each take. If the decoder can branch, keep the best of several drafts."""
     kept: list[list[_Draft]] = [[] for _ in prompts]
     takes = [TakeSoFar(prompt.score) for prompt in prompts]
+    judges = list(map(Judge, takes))
     quick = isinstance(decoder, QuickDecoder)
     for index, first in enumerate(prompts[0].masks):
         masks = [prompt.masks[index] for prompt in prompts]
@@ -73,7 +74,8 @@ def sample(decoder: Decoder, prompts: Sequence[Prompt], sampling: Sampling) -> l
         grammars = list(map(_grammar, masks, takes))
         finished = _write(decoder, masks, grammars, takes[0].lengths[first.bar], plan)
         for number, take in enumerate(takes):
-            best = _best(take, first, [draft for draft in finished if draft.take == number])
+            own = [draft for draft in finished if draft.take == number]
+            best = _best(judges[number], first, own)
             take.write(first.bar, first.track, best.notes)
             kept[number].append(best)
         decoder.finish_cell([drafts[-1].notes for drafts in kept])
@@ -101,7 +103,7 @@ def _plan(prompt: Prompt, takes: Sequence[TakeSoFar], mask: Mask, sampling: Samp
         )
     costs = np.array([rut_costs(take, mask) for take in takes]) + chord_costs(prompt, mask)
     if not takes[0].is_playing(mask.track) and not mask.rules.drums:
-        costs += register_costs(mask)
+        costs += register_costs(mask) + key_costs(prompt.score, mask)
     return _Plan(max(drafts // len(takes), 1), costs, sampling)
 
 
@@ -138,11 +140,11 @@ def _write(
     return finished
 
 
-def _best(take: TakeSoFar, mask: Mask, drafts: Sequence[_Draft]) -> _Draft:
+def _best(judge: Judge, mask: Mask, drafts: Sequence[_Draft]) -> _Draft:
     figures: Counter[Figure] = Counter()
     for draft in drafts:
         figures[draft.state.figure] += draft.number
-    chosen = choose(take, mask, figures)
+    chosen = judge.choose(mask, figures)
     return max((d for d in drafts if d.state.figure == chosen), key=lambda d: d.log_probability)
 
 

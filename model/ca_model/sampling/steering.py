@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ca_host import DRUMS
 from ca_host.prompts import (
     DURATION,
     END,
@@ -16,6 +17,7 @@ from ca_host.prompts import (
     Grammar,
     Mask,
     Prompt,
+    Score,
     State,
 )
 from ca_model.compiled import Flags, Floats
@@ -24,11 +26,13 @@ from ca_model.compiled import Flags, Floats
 _AWAY_FROM_FORBIDDEN = 2.5  # or a forbidden figure would be copied up to its last note
 _TOWARDS_SOURCE, _AWAY_FROM_SOURCE = 5.0, 2.5  # at a closeness of 1, and of 0
 _OUTSIDE_CHORD_ON_BEAT, _OUTSIDE_CHORD = 3.5, 1.0
+_OUTSIDE_KEY = 3.0
 _TOWARDS_PACE = 4.0  # for each doubling by which a gap misses the wish, past the leeway
 _LEEWAY = 0.5
 _STRAIN = 0.5  # for each semitone above the comfortable share of an instrument's range
 _COMFORTABLE, _WIDEST_RANGE = 0.65, 52
 
+_NOTES_OF_A_KEY = 7
 _MOVES = np.array([*range(WAIT, LENGTH), END])
 
 
@@ -47,6 +51,16 @@ def chord_costs(prompt: Prompt, mask: Mask) -> Floats:
         on_beat, _OUTSIDE_CHORD_ON_BEAT, _OUTSIDE_CHORD
     )
     return costs
+
+
+def key_costs(score: Score, mask: Mask) -> Floats:
+    """The cost of each pitch in a new part, where the piece keeps to one key and none is given."""
+    pitched = score.notes[score.instruments[score.notes[:, TRACK]] != DRUMS]
+    heard, allowed = np.unique(pitched[:, PITCH] % 12), max(mask.rules.pitches.values())
+    is_chromatic = allowed & allowed >> 1 & allowed >> 2  # no key has two semitones in a row
+    outside = ~np.isin(np.arange(128) % 12, heard)
+    applies = len(heard) == _NOTES_OF_A_KEY and bool(is_chromatic) and not mask.source
+    return np.asarray(_OUTSIDE_KEY * applies * outside, np.float32)
 
 
 def register_costs(mask: Mask) -> Floats:

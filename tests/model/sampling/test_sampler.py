@@ -19,6 +19,8 @@ from ca_host.prompts import (
     sorted_notes,
 )
 from ca_model.sampling import loss, sampler
+from ca_model.sampling.consensus import Judge
+from ca_model.sampling.take import TakeSoFar
 
 ODDS = {60: 0.6, 64: 0.3, 67: 0.1}
 
@@ -107,6 +109,36 @@ def test_a_new_voice_doubles_another_only_where_that_is_the_custom(instruments, 
     context = [(1, 1, 0, 48, 24, 80), (1, 2, 0, second_voice, 24, 80)]
     decoder = OneNoteInDrafts({60: 0.6, 64: 0.4})
     assert shares(decoder, context=context, draws=10, instruments=instruments) == {kept: 1}
+
+
+def test_a_new_part_keeps_to_the_rhythm_of_its_opening():
+    on_the_beat, off_the_beat = ((0, 60), (48, 62)), ((12, 60), (60, 62))
+    first, second = (Mask(bar=bar, track=0, rules=Rules.free(96)) for bar in range(2))
+    for rhythm in (on_the_beat, off_the_beat):
+        judge = Judge(take := TakeSoFar(prompt().score))
+        opening = judge.choose(first, {tuple((onset, pitch + 7) for onset, pitch in rhythm): 48})
+        take.write(0, 0, [(onset, pitch, 12) for onset, pitch in opening])
+        assert judge.choose(second, {on_the_beat: 2, off_the_beat: 2}) == rhythm
+
+
+@pytest.mark.parametrize(
+    ("instrument", "before", "moves"),
+    [(33, (36, 36, 36), True), (33, (36, 36, 43), False), (48, (36, 36, 36), False)],
+)
+def test_a_new_bass_leaves_the_root_after_a_bar_of_nothing_else(instrument, before, moves):
+    level, moving = ((0, 41), (24, 41), (48, 41)), ((0, 41), (24, 41), (48, 48))
+    take = TakeSoFar(prompt(instruments=[instrument]).score)
+    take.write(0, 0, [(24 * beat, pitch, 24) for beat, pitch in enumerate(before)])
+    chosen = Judge(take).choose(prompt().masks[0], {level: 4, moving: 1})
+    assert chosen == (moving if moves else level)
+
+
+@pytest.mark.parametrize(("heard", "kept"), [("", 61), ("C major", 62), ("all twelve", 61)])
+def test_a_new_part_keeps_to_a_plain_key(heard, kept):
+    pitches = {"": [], "C major": [48, 50, 52, 53, 55, 57, 59], "all twelve": range(48, 60)}[heard]
+    context = [(0, 1, 0, pitch, 24, 80) for pitch in pitches]
+    decoder = OneNoteInDrafts({61: 0.7, 62: 0.3})
+    assert shares(decoder, context=context, draws=10, instruments=(0, 1)) == {kept: 1}
 
 
 @pytest.mark.parametrize("decoder", [OneNote(), OneNoteInDrafts()])
