@@ -84,8 +84,6 @@ class Trainer:
 
     def finish(self) -> None:
         """Leave the other processes. There can be no more steps."""
-        if self.accelerator.num_processes == 1:
-            return
         self.accelerator.wait_for_everyone()
         # The wrapped network must go before the process group. As the group's last owner it would
         # hold Python's lock while it waits for Gloo's threads, which may be waiting for that lock.
