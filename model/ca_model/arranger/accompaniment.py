@@ -6,11 +6,12 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
+from ca_host import DRUMS
 from ca_host.prompts import BAR, DURATION, ONSET, PITCH, TRACK, Score
 from ca_model.arranger.band import backing
 from ca_model.arranger.chords import Chord, Key, chord_named
 from ca_model.arranger.dice import Dice
-from ca_model.arranger.notation import DRUMS, Layout, Part, notate
+from ca_model.arranger.notation import Layout, Part, notate
 from ca_model.arranger.rhythm import (
     COMMON,
     EIGHTH,

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ca_host import DRUMS
 from ca_host.prompts import LONGEST, ONSETS, QUARTER, Score, sorted_notes
 from ca_model.arranger.song import Note, Song
 
-DRUMS = 128
 _GRID = np.array([step for step in ONSETS if step <= QUARTER])
 _NEAREST = _GRID[np.abs(np.arange(QUARTER + 1)[:, None] - _GRID).argmin(axis=1)]
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from ca_host import DRUMS
 from ca_model.arranger import colours, guitars, keyboards, melody
 from ca_model.arranger.bass import bass
 from ca_model.arranger.drums import drums
-from ca_model.arranger.notation import DRUMS
 from ca_model.arranger.player import Player
 from ca_model.arranger.song import Note
 
