@@ -103,7 +103,7 @@ def _plan(prompt: Prompt, takes: Sequence[TakeSoFar], mask: Mask, sampling: Samp
         )
     costs = np.array([rut_costs(take, mask) for take in takes]) + chord_costs(prompt, mask)
     if not takes[0].is_playing(mask.track) and not mask.rules.drums:
-        costs += register_costs(mask) + key_costs(prompt.score, mask)
+        costs += register_costs(mask) + key_costs(takes[0].pitch_classes, mask)
     return _Plan(max(drafts // len(takes), 1), costs, sampling)
 
 

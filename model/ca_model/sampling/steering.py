@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ca_host import DRUMS
 from ca_host.prompts import (
     DURATION,
     END,
@@ -17,7 +16,6 @@ from ca_host.prompts import (
     Grammar,
     Mask,
     Prompt,
-    Score,
     State,
 )
 from ca_model.compiled import Flags, Floats
@@ -53,14 +51,13 @@ def chord_costs(prompt: Prompt, mask: Mask) -> Floats:
     return costs
 
 
-def key_costs(score: Score, mask: Mask) -> Floats:
+def key_costs(heard: set[int], mask: Mask) -> Floats:
     """The cost of each pitch in a new part, where the piece keeps to one key and none is given."""
-    pitched = score.notes[score.instruments[score.notes[:, TRACK]] != DRUMS]
-    heard, allowed = np.unique(pitched[:, PITCH] % 12), max(mask.rules.pitches.values())
+    allowed = max(mask.rules.pitches.values())
     is_chromatic = allowed & allowed >> 1 & allowed >> 2  # no key has two semitones in a row
-    outside = ~np.isin(np.arange(128) % 12, heard)
-    applies = len(heard) == _NOTES_OF_A_KEY and bool(is_chromatic) and not mask.source
-    return np.asarray(_OUTSIDE_KEY * applies * outside, np.float32)
+    if len(heard) != _NOTES_OF_A_KEY or not is_chromatic or mask.source:
+        return np.zeros(128, np.float32)
+    return np.array([_OUTSIDE_KEY * (pitch % 12 not in heard) for pitch in range(128)], np.float32)
 
 
 def register_costs(mask: Mask) -> Floats:

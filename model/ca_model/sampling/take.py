@@ -16,8 +16,12 @@ class TakeSoFar:
     def __init__(self, score: Score) -> None:
         self.lengths: list[int] = score.lengths.tolist()
         self._instruments: list[int] = score.instruments.tolist()
-        self._context = score.cells()
-        self._cells: dict[tuple[int, int], Notes] = dict(self._context)
+        self._cells: dict[tuple[int, int], Notes] = dict(score.cells())
+        self._pitched_context = [
+            (bar, notes)
+            for (bar, track), notes in self._cells.items()
+            if self._instruments[track] != DRUMS
+        ]
         self._given: dict[int, set[Figure]] = defaultdict(set)
         self._written: dict[int, dict[int, Figure]] = defaultdict(dict)  # by track, then bar
         for (_, track), notes in self._cells.items():
@@ -51,15 +55,18 @@ class TakeSoFar:
         return self._instruments[track] in _BASSES
 
     @cached_property
+    def pitch_classes(self) -> set[int]:
+        """Those of the context."""
+        return {pitch % 12 for _, notes in self._pitched_context for _, pitch, _ in notes}
+
+    @cached_property
     def doubling(self) -> float | None:
         """The share of the context's notes that double another track's. None if too few play."""
-        cells = [
-            {(bar, onset, pitch % 12) for onset, pitch, _ in notes}
-            for (bar, track), notes in self._context.items()
-            if self._instruments[track] != DRUMS
-        ]
-        players = Counter(next(iter(cell))[0] for cell in cells)
-        notes = Counter(note for cell in cells for note in cell if players[note[0]] > 1)
+        players = Counter(bar for bar, _ in self._pitched_context)
+        notes: Counter[tuple[int, int, int]] = Counter()
+        for bar, cell in self._pitched_context:
+            if players[bar] > 1:
+                notes.update({(bar, onset, pitch % 12) for onset, pitch, _ in cell})
         return sum(n for n in notes.values() if n > 1) / notes.total() if notes else None
 
     @property
